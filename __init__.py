@@ -1,0 +1,42 @@
+"""Tellura: interpreting geophysical surveys on the map, in QGIS or from Python.
+
+QGIS imports this file at start-up, so every public name is loaded on first use.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from .core.version import VERSION
+
+__version__ = VERSION
+
+_HOMES = {
+    "errors": ["Cancelled", "InputError", "TelluraWarning"],
+    "progress": ["Progress"],
+    "survey.frame": ["Frame"],
+    "survey.grid": ["Grid"],
+    "formats.rasters": ["read_grid", "write_grid"],
+    "continuation.upward": ["residual", "upward"],
+    "continuation.downward": ["Downward", "downward"],
+    "reports.downward": ["downward_report"],
+}
+_MODULE_OF = {name: module for module, names in _HOMES.items() for name in names}
+
+__all__ = sorted(_MODULE_OF)  # noqa: PLE0605
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".core.{_MODULE_OF[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+def classFactory(iface: Any) -> Any:
+    """The entry point that QGIS calls."""
+    from .plugin.life_cycle import Plugin
+
+    return Plugin()

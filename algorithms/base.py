@@ -1,0 +1,114 @@
+"""What every algorithm has in common, and the one place where errors become QGIS's."""
+
+from html import escape
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+from qgis.core import (  # type: ignore[attr-defined]
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.errors import Cancelled, InputError
+from ..core.formats.staging import Staging
+from .dependencies import missing_package_advice
+from .job import Job
+
+
+class Group(NamedTuple):
+    id: str
+    title: str
+
+
+CONTINUATION = Group("continuation", "Continuation and depth")
+
+
+def icon_path(name: str) -> str:
+    return str(Path(__file__).resolve().parent.parent / "icons" / f"{name}.svg")
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass states who it is, lists its parameters, and computes.
+
+    It imports its method inside `compute`, so that the provider loads without scipy.
+    """
+
+    ID: ClassVar[str]
+    TITLE: ClassVar[str]
+    GROUP: ClassVar[Group]
+    TAGS: ClassVar[str]
+    HELP: ClassVar[tuple[str, ...]]
+    """Paragraphs. The first is the summary."""
+    NUMBERS: ClassVar[dict[str, str]] = {}
+    """Numeric outputs and their labels."""
+
+    def parameters(self) -> list[QgsProcessingParameterDefinition]:
+        raise NotImplementedError
+
+    def compute(self, job: Job) -> None:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def groupId(self) -> str:
+        return self.GROUP.id
+
+    def group(self) -> str:
+        return self.GROUP.title
+
+    def tags(self) -> list[str]:
+        return ["geophysics", *self.TAGS.split(", ")]
+
+    def shortDescription(self) -> str:
+        return self.HELP[0]
+
+    def shortHelpString(self) -> str:
+        return "".join(f"<p>{escape(paragraph, quote=False)}</p>" for paragraph in self.HELP)
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.ID)
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def createInstance(self) -> "Algorithm":
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self.parameters():
+            self.addParameter(parameter)
+        for name, label in self.NUMBERS.items():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        try:
+            with Staging() as staging:
+                job = Job(self, parameters, context, feedback or QgsProcessingFeedback(), staging)
+                self.compute(job)
+                job.progress.step(1.0)
+        except InputError as error:
+            message = str(error)
+        except Cancelled:
+            message = "Cancelled. Nothing was written."
+        except MemoryError:
+            message = "The computer ran out of memory. Use larger cells or a smaller area."
+        except ImportError as error:
+            message = missing_package_advice(error)
+        else:
+            return job.finish()
+        # Raised out here, or QGIS would show the user a traceback of the cause as well.
+        raise QgsProcessingException(message)

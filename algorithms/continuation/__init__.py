@@ -1,0 +1,1 @@
+"""Algorithms that continue potential fields and find source depth."""

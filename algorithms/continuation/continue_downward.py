@@ -1,0 +1,67 @@
+from typing import ClassVar
+
+from ...core.words import metres
+from .. import parameters as declare
+from ..base import CONTINUATION, Algorithm
+from ..grids_in import input_raster, read_grid
+from ..grids_out import write_grid
+from ..job import Job
+from ..raster_styles import scale_shown
+
+
+class ContinueDownward(Algorithm):
+    ID = "continue_downward"
+    TITLE = "Continue grid downward"
+    GROUP = CONTINUATION
+    TAGS = "gravity, magnetic, continuation, downward, sharpen, filter, regularised, fft"
+    HELP = (
+        "Gives a gravity or magnetic grid as it would be measured closer to its sources.",
+        "Anomalies sharpen and separate. Noise grows faster still, so the shortest wavelengths "
+        "are damped. The noise and the damping are chosen from the spectrum of the data; the log "
+        "and the report show the choice, and the advanced parameters override it.",
+        "It assumes that the survey lies on a level plane, and that there are no sources above "
+        "the new level. It warns when the depth is more than the data can support. The depth is "
+        "in metres below the survey, whatever the unit of the CRS.",
+        "Spikes and levelling errors are sharpened along with the geology, so remove them first.",
+    )
+    NUMBERS: ClassVar[dict[str, str]] = {
+        "ITERATIONS_USED": "Iterations used (0 for least squares)",
+        "NOISE_USED": "Noise used",
+    }
+
+    def parameters(self) -> list[declare.Parameter]:
+        return [
+            *declare.input_grid(),
+            declare.number("DEPTH", "Depth below the survey (m)", 50, "How far down to go."),
+            declare.damping_method(),
+            declare.unit(),
+            declare.match_colours(),
+            *declare.advanced(*declare.damping_overrides(), declare.padding()),
+            declare.output_grid("OUTPUT", "Continued downward"),
+            declare.report(),
+        ]
+
+    def compute(self, job: Job) -> None:
+        from ...core.continuation.damping import METHODS
+        from ...core.continuation.downward import downward
+
+        layer, band, depth = input_raster(job), job.integer("BAND"), job.number("DEPTH")
+        grid = read_grid(layer, band, job.text("UNIT"), job.progress.part(0, 0.2))
+        result = downward(
+            grid,
+            depth,
+            job.progress.part(0.2, 0.9),
+            method=job.choice("METHOD", METHODS),
+            iterations=job.integer("ITERATIONS"),
+            noise=job.number("NOISE"),
+            cutoff=job.number("CUTOFF"),
+            padding=job.number("PADDING"),
+        )
+        scale = scale_shown(layer, band, grid) if job.flag("MATCH_COLOURS") else None
+        write_grid(job, "OUTPUT", result.grid, f"{layer.name()} down {metres(depth, 6)}", scale)
+        job.results["ITERATIONS_USED"] = result.damping.iterations
+        job.results["NOISE_USED"] = result.damping.noise
+        if job.wants("REPORT"):
+            from ...core.reports.downward import downward_report
+
+            job.write_report(downward_report(result, layer.name()))

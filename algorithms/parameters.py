@@ -1,0 +1,141 @@
+"""Short ways to declare parameters, so that like ones look and behave alike."""
+
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsProcessingParameterBand,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+Parameter = QgsProcessingParameterDefinition
+
+
+def explained(parameter: Parameter, explanation: str) -> Parameter:
+    parameter.setHelp(explanation)
+    return parameter
+
+
+def advanced(*parameters: Parameter) -> list[Parameter]:
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)  # type: ignore[attr-defined]
+    return list(parameters)
+
+
+def number(name: str, label: str, default: float, explanation: str) -> Parameter:
+    """No limits are declared: the core's errors say more than QGIS's "incorrect value"."""
+    kind = QgsProcessingParameterNumber.Type.Double
+    return explained(QgsProcessingParameterNumber(name, label, kind, default), explanation)
+
+
+def integer(name: str, label: str, default: int, explanation: str) -> Parameter:
+    kind = QgsProcessingParameterNumber.Type.Integer
+    return explained(QgsProcessingParameterNumber(name, label, kind, default), explanation)
+
+
+def choice(name: str, label: str, options: Sequence[str], explanation: str) -> Parameter:
+    """Saved models hold the position of an option, so new ones go last."""
+    return explained(QgsProcessingParameterEnum(name, label, list(options), False, 0), explanation)
+
+
+def flag(name: str, label: str, explanation: str, default: bool = False) -> Parameter:
+    return explained(QgsProcessingParameterBoolean(name, label, default), explanation)
+
+
+def text(name: str, label: str, explanation: str) -> Parameter:
+    return explained(QgsProcessingParameterString(name, label, optional=True), explanation)
+
+
+def input_grid() -> list[Parameter]:
+    return [
+        explained(
+            QgsProcessingParameterRasterLayer("INPUT", "Gravity or magnetic grid"),
+            "Field values on a level plane, in any CRS. Empty cells are allowed.",
+        ),
+        # Optional, because QGIS 3.22 refuses a missing band even when there is a default.
+        explained(QgsProcessingParameterBand("BAND", "Band", 1, "INPUT", True), "The band to use."),
+    ]
+
+
+def unit() -> Parameter:
+    return text(
+        "UNIT",
+        "Unit of the field, such as nT or mGal",
+        "Shown in the legend and stored with the result. Left empty, it is the input's own.",
+    )
+
+
+def match_colours() -> Parameter:
+    return flag(
+        "MATCH_COLOURS",
+        "Use the input's colour range",
+        "Gives the result the same colours as the input, so that the two can be compared.",
+    )
+
+
+def padding() -> Parameter:
+    return number(
+        "PADDING",
+        "Padding on each side (m; 0: automatic)",
+        0,
+        "The margin over which the field is carried on beyond the edges.",
+    )
+
+
+def noise() -> Parameter:
+    return number(
+        "NOISE",
+        "Noise (unit of the field; 0: automatic)",
+        0,
+        "The standard deviation of the random error in the data.",
+    )
+
+
+def damping_method() -> Parameter:
+    return choice(
+        "METHOD",
+        "Method",
+        ["Least squares", "Iteration"],
+        "How the continuation is kept stable. Least squares does better on noisy data.",
+    )
+
+
+def damping_overrides() -> list[Parameter]:
+    return [
+        integer(
+            "ITERATIONS",
+            "Iterations (0: automatic)",
+            0,
+            "For the iteration. More steps give more detail, and more noise.",
+        ),
+        noise(),
+        number(
+            "CUTOFF",
+            "Cut-off wavelength (m; 0: automatic)",
+            0,
+            "For least squares. This wavelength is halved, and shorter ones are removed.",
+        ),
+    ]
+
+
+def output_grid(name: str, label: str, by_default: bool = True) -> Parameter:
+    optional = name != "OUTPUT"
+    return explained(
+        QgsProcessingParameterRasterDestination(name, label, None, optional, by_default),
+        "GeoTIFF (.tif) or Surfer (.grd).",
+    )
+
+
+def report() -> Parameter:
+    return explained(
+        QgsProcessingParameterFileDestination(
+            "REPORT", "Report", "HTML files (*.html)", None, True
+        ),
+        "A self-contained page with plots.",
+    )

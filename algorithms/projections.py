@@ -1,0 +1,40 @@
+"""Frames inside QGIS. pyproj is not used here: it crashes QGIS 3.40 in a worker thread."""
+
+import math
+
+import numpy as np
+from osgeo import osr
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ..core.arrays import Array
+from ..core.survey.frame import NO_CRS, Bounds, Ellipsoid, Frame
+
+
+def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
+    variant = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED  # type: ignore[attr-defined]
+    return str(crs.toWkt(variant)) if crs.isValid() else ""
+
+
+def frame_of(wkt: str, bounds: Bounds) -> Frame:
+    """The frame on the CRS's own ellipsoid, which needs no datum shift."""
+    if not wkt:
+        return Frame.flat(bounds, warning=NO_CRS)
+    crs = osr.SpatialReference(wkt)
+    if not (crs.IsProjected() or crs.IsGeographic()):
+        return Frame.flat(bounds, crs.GetLinearUnits())
+    globe = crs.CloneGeogCS()
+    for system in (crs, globe):
+        system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    transformation = osr.CoordinateTransformation(crs, globe)
+    degrees = math.degrees(globe.GetAngularUnits())
+    first = float(globe.GetAttrValue("PRIMEM", 1) or 0)
+
+    def to_lon_lat(x: Array, y: Array) -> tuple[Array, Array]:
+        try:
+            places = np.array(transformation.TransformPoints(np.stack([x, y], axis=1).tolist()))
+        except RuntimeError:
+            places = np.full((x.size, 2), np.nan)
+        return first + degrees * places[:, 0], degrees * places[:, 1]
+
+    major, minor = globe.GetSemiMajor(), globe.GetSemiMinor()
+    return Frame.on_globe(bounds, to_lon_lat, Ellipsoid(major, 1 - minor / major))

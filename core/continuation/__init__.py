@@ -1,0 +1,1 @@
+"""Continuation of gravity and magnetic fields, and the depth of their sources."""

@@ -1,0 +1,50 @@
+"""How long work reports, and how it is stopped."""
+
+import logging
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from .errors import Cancelled, TelluraWarning
+
+
+def _ignore(_: object) -> None:
+    return None
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, TelluraWarning, stacklevel=3)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Callbacks for a run.
+
+    By default, the choices made go to the `tellura` logger and warnings to `warnings`.
+    `on_step` receives the fraction done. `is_cancelled` may be called from any thread.
+    """
+
+    on_step: Callable[[float], object] = _ignore
+    info: Callable[[str], object] = logging.getLogger("tellura").info
+    warn: Callable[[str], object] = _warn
+    is_cancelled: Callable[[], bool] = lambda: False
+
+    def check(self) -> None:
+        """Raise `Cancelled` if the user has asked to stop."""
+        if self.is_cancelled():
+            raise Cancelled
+
+    def step(self, fraction: float) -> None:
+        self.on_step(fraction)
+        self.check()
+
+    def part(self, start: float, end: float) -> "Progress":
+        """The progress of a stage that spans `start` to `end` of this one."""
+        return replace(self, on_step=lambda done: self.on_step(start + done * (end - start)))
+
+    def quiet(self) -> "Progress":
+        """The same without the log, for a stage that is repeated many times."""
+        return replace(self, info=_ignore)
+
+
+SILENT = Progress()

@@ -1,0 +1,130 @@
+"""From map coordinates to metres on the ground."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+
+Bounds = tuple[float, float, float, float]
+ToLonLat = Callable[[Array, Array], tuple[Array, Array]]
+
+SCALE_TOLERANCE = 0.01
+NO_CRS = (
+    "The data have no CRS, so their coordinates are taken as metres and grid north as north. "
+    "If that is wrong, assign the CRS and run again."
+)
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    radius: float = 6378137.0
+    flattening: float = 1 / 298.257223563
+
+    def geocentric(self, longitude: Array, latitude: Array) -> Array:
+        lon, lat = np.radians(longitude), np.radians(latitude)
+        eccentricity_squared = self.flattening * (2 - self.flattening)
+        normal = self.radius / np.sqrt(1 - eccentricity_squared * np.sin(lat) ** 2)
+        ring = normal * np.cos(lat)
+        height = normal * (1 - eccentricity_squared) * np.sin(lat)
+        return np.stack([ring * np.cos(lon), ring * np.sin(lon), height], axis=-1)
+
+
+WGS84 = Ellipsoid()
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Local east and true north in metres, about the centre of the data.
+
+    The map is linear, so a regular grid stays regular. It is exact at the centre;
+    `warning` says when that is not good enough elsewhere.
+    """
+
+    origin: tuple[float, float] = (0.0, 0.0)
+    to_metres: Array = field(default_factory=lambda: np.eye(2))
+    lon_lat: tuple[float, float] | None = None
+    warning: str = ""
+
+    @classmethod
+    def flat(cls, bounds: Bounds, metres_per_unit: float = 1.0, warning: str = "") -> "Frame":
+        """The frame of a local grid that is not tied to the globe."""
+        return cls(_centre(bounds), metres_per_unit * np.eye(2), warning=warning)
+
+    @classmethod
+    def on_globe(
+        cls, bounds: Bounds, to_lon_lat: ToLonLat, ellipsoid: Ellipsoid = WGS84
+    ) -> "Frame":
+        """The frame of data within `bounds` (west, south, east, north, in map units).
+
+        `to_lon_lat` gives degrees, and NaN or infinity where the CRS is not defined.
+        """
+        west, south, east, north = bounds
+        centre = _centre(bounds)
+        step = max(1e-4 * max(east - west, north - south), 1e-7 * max(1.0, *map(abs, centre)))
+        x, y = np.meshgrid(np.linspace(west, east, 3), np.linspace(south, north, 3))
+        with np.errstate(invalid="ignore"):
+            jacobians, lon, lat = _jacobians(x.ravel(), y.ravel(), step, to_lon_lat, ellipsoid)
+        middle = 4
+        valid = np.isfinite(jacobians).all(axis=(1, 2)) & (np.abs(lat) <= 90)
+        if not valid[middle] or not np.linalg.det(jacobians[middle]):
+            raise InputError(
+                f"The centre of the data, ({centre[0]:g}, {centre[1]:g}), is not a place on the "
+                "globe in their CRS. Assign the CRS that the coordinates are really in."
+            )
+        scales = np.linalg.svd(
+            jacobians[valid] @ np.linalg.inv(jacobians[middle]), compute_uv=False
+        )
+        variation = float(scales.max() - scales.min())
+        warning = (
+            f"The map's scale varies by {variation:.1%} across the data. Distances are exact at "
+            "the centre only. For better, reproject to a local CRS such as UTM."
+            if variation > SCALE_TOLERANCE
+            else ""
+        )
+        return cls(centre, jacobians[middle], (float(lon[middle]), float(lat[middle])), warning)
+
+    def to_local(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Easting and northing, in metres, of map coordinates."""
+        easting, northing = np.tensordot(
+            self.to_metres, [x - self.origin[0], y - self.origin[1]], 1
+        )
+        return easting, northing
+
+    @property
+    def metres_per_unit(self) -> tuple[float, float]:
+        """The length on the ground of one map unit along x, and along y."""
+        along_x, along_y = np.hypot(*self.to_metres)
+        return float(along_x), float(along_y)
+
+    @property
+    def grid_north(self) -> float:
+        """The direction of the map's y axis, in degrees east of true north."""
+        return math.degrees(math.atan2(*self.to_metres[:, 1]))
+
+
+def _centre(bounds: Bounds) -> tuple[float, float]:
+    return (bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2
+
+
+def _jacobians(
+    x: Array, y: Array, step: float, to_lon_lat: ToLonLat, ellipsoid: Ellipsoid
+) -> tuple[Array, Array, Array]:
+    """Metres east and north per map unit at each point, and the point's place on the globe.
+
+    Differences are geocentric, so that the poles and the 180th meridian need no special case.
+    """
+
+    def moved(dx: float, dy: float) -> Array:
+        ahead, behind = to_lon_lat(x + dx, y + dy), to_lon_lat(x - dx, y - dy)
+        return (ellipsoid.geocentric(*ahead) - ellipsoid.geocentric(*behind)) / (2 * step)
+
+    longitude, latitude = to_lon_lat(x, y)
+    lon, lat = np.radians(longitude), np.radians(latitude)
+    east = np.stack([-np.sin(lon), np.cos(lon), 0 * lon], axis=-1)
+    north = np.stack([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)], -1)
+    axes = np.stack([moved(step, 0), moved(0, step)], axis=-1)
+    return np.stack([east, north], axis=1) @ axes, longitude, latitude

@@ -1,0 +1,1 @@
+"""Worked examples, run in QGIS without its window by scripts/run."""

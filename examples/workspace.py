@@ -1,0 +1,76 @@
+"""The folder that the examples fill: layers, a QGIS project that holds them, and maps."""
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsRasterLayer,
+    QgsReferencedRectangle,
+    QgsVectorLayer,
+)
+
+from ..algorithms.grids_out import save_grid
+from ..core.errors import InputError
+from ..core.survey.grid import Grid
+from .maps import export_map
+
+
+class PrintedFeedback(QgsProcessingFeedback):
+    def pushInfo(self, info: str | None) -> None:
+        if info and not info.startswith("Results:"):
+            print(f"    {info}")
+
+    def pushWarning(self, warning: str | None) -> None:
+        print(f"    Warning: {warning}")
+
+    def reportError(self, error: str | None, fatalError: bool = False) -> None:
+        """The same message ends the run, as an exception."""
+
+
+class Workspace:
+    def __init__(self, folder: Path) -> None:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"Cannot make {folder}: {error.strerror}. Give another --out."
+            ) from error
+        self.folder = folder.resolve()
+        self._project: Any = QgsProject.instance()
+
+    def path(self, name: str) -> str:
+        return str(self.folder / name)
+
+    def run(self, algorithm: str, **parameters: object) -> dict[str, Any]:
+        import processing
+
+        print(f"  tellura:{algorithm}")
+        return dict(processing.run(f"tellura:{algorithm}", parameters, feedback=PrintedFeedback()))
+
+    def store(self, grid: Grid, name: str) -> str:
+        save_grid(grid, self.folder / name)
+        return self.path(name)
+
+    def show(self, source: str, title: str, *beneath: QgsMapLayer) -> QgsMapLayer:
+        """Add a file to the project with its stored style, and draw its map beside it."""
+        path = Path(source)
+        is_vector = path.suffix == ".gpkg"
+        layer = QgsVectorLayer(source, title) if is_vector else QgsRasterLayer(source, title)
+        first = not self._project.count()
+        self._project.addMapLayer(layer, False)
+        self._project.layerTreeRoot().addLayer(layer).setItemVisibilityChecked(first)
+        if first:
+            self._project.setCrs(layer.crs())
+            view = QgsReferencedRectangle(layer.extent(), layer.crs())
+            self._project.viewSettings().setDefaultViewExtent(view)
+        export_map([layer, *beneath], self.folder / f"{path.stem}.png")
+        return layer
+
+    def save(self) -> Path:
+        path = self.folder / "tellura.qgz"
+        if not self._project.write(str(path)):
+            raise InputError(f"Cannot write {path}: {self._project.error()}")
+        return path

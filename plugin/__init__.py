@@ -1,0 +1,1 @@
+"""The plugin's life in QGIS, and getting it there."""

@@ -1,0 +1,90 @@
+"""Copying the plugin into a QGIS profile. This runs without QGIS."""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from ..core.errors import InputError
+from ..core.formats.staging import Staging
+from .bundle import FOLDER_NAME, ROOT, plugin_files
+
+
+def find_profiles(name: str = "", profiles_path: Path | None = None) -> list[Path]:
+    """The profile `name`, or the one last used, of each QGIS that this user has run."""
+    if name and Path(name).name != name:
+        raise InputError(f"{name!r} is not a profile's name. Give a folder with --profiles-path.")
+    chosen = profiles_path or os.environ.get("QGIS_CUSTOM_CONFIG_PATH")
+    if chosen:
+        folders = [Path(chosen, "profiles")]
+    else:
+        known = [home / f"QGIS/QGIS{major}/profiles" for home in _data_homes() for major in (3, 4)]
+        folders = [folder for folder in known if folder.is_dir()] or known[:1]
+    return [folder / (name or _usual_profile(folder)) for folder in folders]
+
+
+def install(profile: Path) -> Path:
+    """Put the plugin in `profile`, in place of any earlier copy, and switch it on."""
+    target = profile / "python" / "plugins" / FOLDER_NAME
+    if target.is_symlink() or (target / ".git").exists():
+        raise InputError(f"{target} is a link or a checkout, so it was left alone. Move it first.")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".tellura-", dir=target.parent) as scratch:
+            for file in plugin_files():
+                copy = Path(scratch, "new", file)
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(ROOT / file, copy)
+            if target.exists():
+                target.rename(Path(scratch, "old"))
+            Path(scratch, "new").rename(target)
+        _enable(profile)
+    except OSError as error:
+        raise InputError(
+            f"Cannot install into {profile}: {error.strerror}. Close QGIS, and check that the "
+            "folder is writable."
+        ) from error
+    return target
+
+
+def _data_homes() -> list[Path]:
+    home = Path.home()
+    if sys.platform == "win32":
+        return [Path(os.environ.get("APPDATA") or home / "AppData/Roaming")]
+    if sys.platform == "darwin":
+        return [home / "Library/Application Support"]
+    flatpak = home / ".var/app/org.qgis.qgis/data"
+    return [Path(os.environ.get("XDG_DATA_HOME") or home / ".local/share"), flatpak]
+
+
+def _usual_profile(folder: Path) -> str:
+    settings = _read(folder / "profiles.ini")
+    for key in ("lastProfile", "defaultProfile"):
+        found = re.search(rf"^{key}=(.+?)\s*$", settings, re.MULTILINE)
+        if found and (folder / found[1]).is_dir():
+            return found[1]
+    return "default"
+
+
+def _enable(profile: Path) -> None:
+    major = 4 if profile.parent.parent.name == "QGIS4" else 3
+    organisation = "qgis.org" if sys.platform == "darwin" else "QGIS"
+    path = profile / organisation / f"QGIS{major}.ini"
+    # Edited as text: configparser would rewrite Qt's own escapes in the rest of the file.
+    settings, header = _read(path), "[PythonPlugins]"
+    newline = "\r\n" if "\r\n" in settings else "\n"
+    if header not in settings:
+        settings += f"{newline}{header}{newline}"
+    before, _, after = settings.partition(header)
+    section, bracket, rest = after.partition("\n[")
+    section = re.sub(rf"\r?\n{FOLDER_NAME}=[^\r\n]*", "", section)
+    settings = f"{before}{header}{newline}{FOLDER_NAME}=true{section}{bracket}{rest}"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with Staging() as staging:
+        staging.draft(path).write_bytes(settings.encode("utf-8", "surrogateescape"))
+
+
+def _read(path: Path) -> str:
+    return path.read_bytes().decode("utf-8", "surrogateescape") if path.is_file() else ""

@@ -1,0 +1,49 @@
+"""The real QGIS desktop, under a virtual display."""
+
+import json
+import subprocess
+from pathlib import Path
+
+from support.programs import clean_environment
+from support.rasters import buried_mass
+
+from tellura.__main__ import main
+
+OFFLINE = """
+[core]
+NewsFeed\\httpsfeedqgisorg\\disabled=true
+[app]
+news-feed\\items\\httpsfeedqgisorg\\enabled=false
+plugin_installer\\checkOnStart=false
+[plugin-manager]
+automatically-check-for-updates=false
+[fonts]
+downloadMissingFonts=false
+"""
+
+
+def test_results_arrive_named_and_styled_from_dialogs_and_a_model(tmp_path):
+    grid, _ = buried_mass(tmp_path / "mass.tif")
+    settings = tmp_path / "profiles/default/QGIS/QGIS3.ini"
+    settings.parent.mkdir(parents=True)
+    settings.write_text(OFFLINE)
+    main(["install-plugin", "--profiles-path", str(tmp_path)])
+    runs = [
+        ("tellura:continue_upward", {"INPUT": grid, "HEIGHT": 250}, "mass up 250 m"),
+        ("tellura:continue_downward", {"INPUT": grid, "DEPTH": 100}, "mass down 100 m"),
+    ] * 2
+    (tmp_path / "runs.json").write_text(json.dumps([run[:2] for run in runs]))
+    script = Path(__file__).with_name("desktop_session.py")
+    options = ["--nologo", "--noversioncheck", "--profiles-path", tmp_path, "--code", script]
+    subprocess.run(
+        ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24", "timeout", "200", "qgis", *options],
+        env=clean_environment(tmp_path, SESSION_FOLDER=str(tmp_path)),
+        check=True,
+        capture_output=True,
+    )
+    assert json.loads((tmp_path / "seen.json").read_text()) == {
+        "dialogs": [{name: "singlebandpseudocolor"} for _, _, name in runs],
+        "model": {"Back again": "singlebandpseudocolor"},
+        "unloaded": True,
+        "reloaded": True,
+    }

@@ -1,0 +1,61 @@
+import configparser
+import json
+import zipfile
+
+import pytest
+from qgis.core import QgsApplication
+from qgis.PyQt.QtSvg import QSvgRenderer
+from support.fields import error_of_peak
+from support.programs import qgis_process
+from support.rasters import buried_mass, read_raster
+
+import tellura
+from tellura.__main__ import main
+from tellura.algorithms.catalogue import ALGORITHMS
+
+
+@pytest.mark.parametrize("kind", ALGORITHMS)
+def test_every_algorithm_is_registered_and_described(qgis, kind):
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"tellura:{kind.ID}")
+    assert QSvgRenderer(algorithm.svgIconPath()).isValid()
+    assert algorithm.group()
+    assert len(algorithm.tags()) > 3
+    assert "assum" in algorithm.shortHelpString()
+    assert all(parameter.help() for parameter in algorithm.parameterDefinitions())
+
+
+def test_the_zip_has_one_folder_and_true_metadata(tmp_path):
+    assert main(["build-zip", str(tmp_path / "a.zip")]) == 0
+    with zipfile.ZipFile(tmp_path / "a.zip") as archive:
+        names, metadata = archive.namelist(), configparser.ConfigParser()
+        metadata.read_string(archive.read("tellura/metadata.txt").decode())
+    assert {name.split("/")[0] for name in names} == {"tellura"}
+    assert {"tellura/LICENSE", f"tellura/{metadata['general']['icon']}"} <= set(names)
+    assert not [name for name in names if "tests/" in name or name.endswith(".pyc")]
+    assert metadata["general"]["version"] == tellura.__version__
+
+
+@pytest.fixture
+def profiles(tmp_path):
+    assert main(["install-plugin", "--profiles-path", str(tmp_path)]) == 0
+    return tmp_path
+
+
+def test_the_installed_plugin_runs_from_qgis_process(profiles):
+    path, field = buried_mass(profiles / "mass.tif")
+    arguments = f"INPUT={path}", "HEIGHT=300", f"OUTPUT={profiles / 'up.tif'}"
+    done = qgis_process(profiles, "run", "tellura:continue_upward", "--json", "--", *arguments)
+    assert done.returncode == 0, done.stderr
+    output = json.loads(done.stdout)["results"]["OUTPUT"]
+    assert error_of_peak(read_raster(output), field(900)) < 0.005
+
+
+def test_without_scipy_the_provider_loads_and_says_what_to_install(profiles):
+    for name in ("scipy", "matplotlib", "rasterio", "pyproj", "geopandas", "pandas"):
+        (profiles / f"{name}.py").write_text(f"raise ModuleNotFoundError(name={name!r})")
+    arguments = f"INPUT={buried_mass(profiles / 'mass.tif')[0]}", f"OUTPUT={profiles / 'up.tif'}"
+    done = qgis_process(
+        profiles, "run", "tellura:continue_upward", "--", *arguments, PYTHONPATH=str(profiles)
+    )
+    assert done.returncode != 0
+    assert "sudo apt install python3-scipy" in done.stdout + done.stderr

@@ -1,0 +1,1 @@
+"""What the tests share: closed forms, files, and ways to run QGIS."""
