@@ -61,7 +61,11 @@ def raster_style(scale: ColourScale, unit: str) -> QDomDocument:
 
 
 def scale_shown(layer: QgsRasterLayer, band: int, grid: Grid) -> ColourScale:
-    """The colours that `layer` has. One still in QGIS's grey gives its range alone."""
+    """The colours that `layer` has. One shown in grey gives its range alone."""
+    on_map = layer.project() is not None
+    if not on_map and isinstance(layer.renderer(), QgsSingleBandGrayRenderer):
+        # Processing opens a file without the style that is stored beside it.
+        layer.loadDefaultStyle()
     renderer = layer.renderer()
     if renderer is not None and renderer.usesBands() == [band]:
         if isinstance(renderer, QgsSingleBandPseudoColorRenderer) and renderer.shader():
@@ -69,7 +73,11 @@ def scale_shown(layer: QgsRasterLayer, band: int, grid: Grid) -> ColourScale:
             stops = {item.value: item.color.name() for item in items if math.isfinite(item.value)}
             if len(stops) > 1:
                 return ColourScale(tuple(sorted(stops)), tuple(stops[v] for v in sorted(stops)))
-        if isinstance(renderer, QgsSingleBandGrayRenderer) and renderer.contrastEnhancement():
+        if (
+            on_map
+            and isinstance(renderer, QgsSingleBandGrayRenderer)
+            and renderer.contrastEnhancement()
+        ):
             stretch = renderer.contrastEnhancement()
             low, high = stretch.minimumValue(), stretch.maximumValue()
             if math.isfinite(high - low) and low < high:

@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingException  # type: ignore[attr-defined]
 
 from ..core.errors import InputError
-from . import continuation
+from . import continuation, reference
 from .headless import headless_qgis
 from .workspace import Workspace
 
@@ -19,8 +19,12 @@ def main() -> int:
     parser.add_argument("--depth", type=float, help="metres down (default: one cell)")
     parser.add_argument("--unit", default="", help="of the field, such as nT, for the legends")
     parser.add_argument("--out", type=Path, default=Path("results"), help="(default: results)")
+    parser.add_argument("--reference", action="store_true", help="only rewrite docs/algorithms.md")
     options = parser.parse_args()
     with headless_qgis():
+        if options.reference:
+            reference.PATH.write_text(reference.reference(), encoding="utf-8")
+            return 0
         try:
             print(f"Open {_run(options)} in QGIS. The maps and reports are beside it.")
         except (InputError, QgsProcessingException) as error:

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingContext, QgsProject
+from qgis.PyQt import sip
 
 from ..plugin.life_cycle import Plugin
 
@@ -36,6 +37,14 @@ def headless_qgis() -> Iterator[None]:
         finally:
             QgsProject.instance().clear()
             plugin.unload()
-            # A layer that outlives QGIS's providers crashes the process on the way out.
-            gc.collect()
+            _delete_stray_layers()
             application.exitQgis()
+
+
+def _delete_stray_layers() -> None:
+    """A layer that outlives QGIS's providers crashes the process on the way out."""
+    gc.collect()
+    for held in gc.get_objects():
+        holds_layers = issubclass(type(held), QgsMapLayer | QgsProcessingContext)
+        if holds_layers and not sip.isdeleted(held) and sip.ispyowned(held):
+            sip.delete(held)

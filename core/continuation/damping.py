@@ -24,7 +24,8 @@ def least_squares_gain(k: Array, depth: float, cutoff: float | Array) -> Array:
     """a / (a² + λk²) with a = exp(−k depth), and λ such that wavelength `cutoff` is halved."""
     halved = 2 * np.pi / cutoff
     beyond = np.exp(np.clip(2 * depth * (k - halved), -LARGEST_EXPONENT, 2 * LARGEST_EXPONENT))
-    return np.exp(np.minimum(k * depth, LARGEST_EXPONENT)) / (1 + (k / halved) ** 2 * beyond)
+    beyond *= np.minimum(k / halved, 1e5) ** 2
+    return np.exp(np.minimum(k * depth, LARGEST_EXPONENT)) / (1 + beyond)
 
 
 def iteration_gain(k: Array, depth: float, steps: float | Array) -> Array:

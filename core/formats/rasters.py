@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOError
 
 from ..errors import InputError
 from ..progress import SILENT, Progress
@@ -43,7 +43,7 @@ def read_grid(
             wkt = wkt_of(crs or (source.crs and source.crs.to_wkt()))
             transform, settings = source.transform.to_gdal(), settings_of(source.tags())
             unit = unit or source.units[index] or str(settings.get("unit", ""))
-    except RasterioError as error:
+    except (RasterioError, RasterioIOError) as error:
         raise InputError(
             f"Cannot read {path} as a grid: {error.__cause__ or error} "
             "Check the name, and that the file is whole."
@@ -73,7 +73,7 @@ def write_grid(grid: Grid, path: str | os.PathLike[str]) -> None:
                 target.write(file.values, 1)
                 target.update_tags(**file.tags)
                 target.units = (grid.unit,)
-        except RasterioError as error:
+        except (RasterioError, RasterioIOError) as error:
             raise InputError(
                 f"Cannot write {path}: {error} Check that the disk has room."
             ) from error

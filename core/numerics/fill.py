@@ -22,10 +22,12 @@ BAND = 8
 ROUGHNESS_LINES = 256
 COARSEST = 12
 # Steps times unknowns that one level may spend; holes peppered everywhere converge in few steps.
-EFFORT = 5_000_000
-FEWEST_STEPS, MOST_STEPS = 8, 120
+EFFORT = 2_000_000
+# Steps that a band needs for each coarse cell of its width.
+STEPS_PER_CELL = 5
+FEWEST_STEPS, MOST_STEPS = 5, 120
 # Beyond this share of the cells, whole-array stencils beat a sparse matrix.
-DENSE_SHARE = 0.2
+DENSE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -70,19 +72,28 @@ def _fill_level(
         doubled = 2 * cell[0], 2 * cell[1]
         _fill_level(coarse, coarse_known, doubled, reach, level + 1, progress.part(0, 0.4))
         _refine(coarse, values, empty, progress.part(0.4, 0.6))
-        near = _grown(has_data, BAND // 2).repeat(2, axis=1).repeat(2, axis=0)
-        empty &= near[: values.shape[0], : values.shape[1]]
+        empty &= _band(has_data)[: values.shape[0], : values.shape[1]]
     unit = min(cell)
     # None on the finest level, where it would put a kink at the data's edge.
     tension = _roughness(values, known) ** 3 if level else 0.0
     stiffness = _Stiffness(
         (unit / cell[0]) ** 2, (unit / cell[1]) ** 2, (unit / reach) ** 2, tension
     )
-    unknowns = int(np.count_nonzero(empty))
-    steps = int(np.clip(EFFORT // max(unknowns, 1), FEWEST_STEPS, MOST_STEPS))
-    relax = _relax_dense if unknowns > DENSE_SHARE * values.size else _relax_sparse
+    unknowns, dense_cost = int(np.count_nonzero(empty)), DENSE_SHARE * values.size
+    steps = int(np.clip(EFFORT / max(min(unknowns, dense_cost), 1), FEWEST_STEPS, MOST_STEPS))
+    relax = _relax_dense if unknowns > dense_cost else _relax_sparse
     relax(values, empty, stiffness, steps, progress)
     progress.step(1.0)
+
+
+def _band(has_data: Array) -> Array:
+    """The fine cells near data. A long outline gets a narrow band, which needs fewer steps."""
+    near = _grown(has_data, 1)
+    outline = 4 * int(np.count_nonzero(near) - np.count_nonzero(has_data))
+    affordable = (EFFORT / STEPS_PER_CELL / max(outline, 1)) ** 0.5
+    near = _grown(near, int(np.clip(affordable, 1, BAND // 2)) - 1)
+    # Times 0x0101 doubles each byte, which is much faster than repeating along a row.
+    return (near * np.uint16(0x0101)).view(bool).repeat(2, axis=0)
 
 
 def _roughness(values: Array, known: Array) -> float:
@@ -109,9 +120,10 @@ def _coarsen(values: Array, known: Array, progress: Progress) -> tuple[Array, Ar
         np.divide(_sums_of_four(values[fine]), np.maximum(counts[rows], 1), out=means[rows])
 
     in_blocks(average, shape[0], 2 * shape[1], progress)
-    # The mean of a part-filled cell is off centre, so it counts only where no full cell is near.
+    # At the rim of a void, the mean of a part-filled cell is off centre and would bend the slope.
     full, has_data = counts == 4, counts > 0
-    return means, full | (has_data & ~_grown(full, 1)), has_data
+    rim = _grown(full, 1) & _grown(~has_data, 1)
+    return means, full | (has_data & ~rim), has_data
 
 
 def _sums_of_four(fine: Array) -> Array:
@@ -156,40 +168,32 @@ def _grown(mask: Array, cells: int) -> Array:
     return grown
 
 
+def _neighbours(cells: Array, shape: tuple[int, ...]) -> list[Array]:
+    """Above, left, self, right and below. At the grid's edge a cell is its own neighbour."""
+    rows, columns = shape
+    sides = [cells + step for step in (-columns, -1, 0, 1, columns)]
+    column = cells - cells // columns * columns
+    beyond = sides[0] < 0, column == 0, False, column == columns - 1, sides[4] >= rows * columns
+    for side, outside in zip(sides, beyond, strict=True):
+        np.copyto(side, cells, where=outside)
+    return sides
+
+
 def _relax_sparse(
     values: Array, free: Array, stiffness: _Stiffness, steps: int, progress: Progress
 ) -> None:
-    rows, columns = values.shape
-    cells = np.flatnonzero(_grown(free, 1))
-    row, column = np.divmod(cells, columns)
-    # At the grid's edge a cell is its own neighbour, which mirrors the field.
-    neighbours = np.stack(
-        [
-            cells - columns * (row > 0),
-            cells - (column > 0),
-            cells,
-            cells + (column < columns - 1),
-            cells + columns * (row < rows - 1),
-        ],
-        axis=1,
-    )
+    flat = values.reshape(-1)
+    unknown, cells = np.flatnonzero(free), np.flatnonzero(_grown(free, 1))
     across, down = stiffness.across, stiffness.down
     stencil = np.array([down, across, stiffness.centre, across, down], values.dtype)
-    flat = values.reshape(-1)
-    unknown = np.flatnonzero(free)
-    numbers = np.zeros(values.size, np.int32)
-    numbers[unknown] = np.arange(unknown.size)
-    is_free = free.reshape(-1)[neighbours]
-    bending = sparse.csr_matrix(
-        (
-            (stencil * is_free).ravel(),
-            numbers[neighbours].ravel(),
-            np.arange(0, neighbours.size + 1, 5),
-        ),
-        shape=(cells.size, unknown.size),
+    numbers = np.empty(values.size, np.int32)
+    numbers[cells] = np.arange(cells.size)
+    touched = np.stack([numbers[side] for side in _neighbours(unknown, values.shape)], axis=1)
+    starts = np.arange(0, touched.size + 1, 5, dtype=np.int32)
+    back = sparse.csr_matrix(
+        (np.tile(stencil, unknown.size), touched.ravel(), starts), (unknown.size, cells.size)
     )
-    bending.eliminate_zeros()
-    back, own = bending.T, np.flatnonzero(is_free[:, 2])
+    bending, own = back.T, touched[:, 2].astype(np.intp)
 
     def force(curvature: Array) -> Array:
         result = back @ curvature
@@ -197,7 +201,8 @@ def _relax_sparse(
             result -= stiffness.tension * curvature[own]
         return result
 
-    unbalanced = force(np.einsum("ij,j->i", flat[neighbours], stencil))
+    sides = zip(stencil, _neighbours(cells, values.shape), strict=True)
+    unbalanced = force(np.sum([weight * flat[side] for weight, side in sides], axis=0))
     change, _ = conjugate_gradients(
         lambda x: force(bending @ x), unbalanced, 1e-4, steps, progress=progress
     )
@@ -213,7 +218,7 @@ def _relax_dense(
     def laplacian(field: Array) -> Array:
         result = stiffness.centre * field
         for weight, source, target in ((down, field, result), (across, field.T, result.T)):
-            scaled = weight * source
+            scaled = source if weight == 1 else weight * source
             target[1:] += scaled[:-1]
             target[:-1] += scaled[1:]
             target[0] += scaled[0]

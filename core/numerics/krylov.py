@@ -32,7 +32,10 @@ def conjugate_gradients(
     precondition: Operator | None = None,
     progress: Progress = SILENT,
 ) -> tuple[Array, Convergence]:
-    """Solve a symmetric positive definite system, starting from zero."""
+    """Solve a symmetric positive definite system, starting from zero.
+
+    `apply` must return a new array.
+    """
     solution = np.zeros_like(right_side)
     # Scaled to one, so that single precision neither overflows nor underflows.
     scale = float(np.abs(right_side).max(initial=0))
@@ -52,8 +55,9 @@ def conjugate_gradients(
         curvature = dot(direction, product)
         if curvature <= 0:
             break
-        solution += alignment / curvature * direction
-        residual -= alignment / curvature * product
+        # The product's memory is reused: fresh arrays cost more than the sums on large grids.
+        residual -= np.multiply(product, alignment / curvature, out=product)
+        solution += np.multiply(direction, alignment / curvature, out=product)
         previous, remaining, steps = alignment, dot(residual, residual), steps + 1
     share = float(np.sqrt(remaining / first))
     return solution * scale, Convergence(share <= tolerance, steps, share)

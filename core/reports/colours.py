@@ -11,7 +11,7 @@ from ..arrays import Array
 
 STOPS = 33
 # Percent of cells at each end that may saturate, so that spikes do not flatten the rest.
-CLIPPED = 1.0
+CLIPPED = 0.5
 SAMPLE_CELLS = 1_000_000
 # Values straddle zero when the weaker sign reaches this share of the stronger.
 STRADDLE = 0.05

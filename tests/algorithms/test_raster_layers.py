@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsProject,
     QgsRasterDataProvider,
     QgsRasterLayer,
     QgsRasterRange,
@@ -69,5 +70,6 @@ def test_a_result_can_share_its_inputs_colours(tmp_path):
         styled
     )
     assert stops(run("continue_upward", INPUT=styled)["OUTPUT"]) != stops(styled)
-    matched = stops(run("continue_downward", INPUT=grey, MATCH_COLOURS=True)["OUTPUT"])
+    on_map = QgsProject.instance().addMapLayer(QgsRasterLayer(grey))
+    matched = stops(run("continue_downward", INPUT=on_map, MATCH_COLOURS=True)["OUTPUT"])
     assert matched[-1][0] == pytest.approx(field(600).max(), rel=1e-3)

@@ -12,6 +12,7 @@ from support.rasters import buried_mass, read_raster
 import tellura
 from tellura.__main__ import main
 from tellura.algorithms.catalogue import ALGORITHMS
+from tellura.examples import reference
 
 
 @pytest.mark.parametrize("kind", ALGORITHMS)
@@ -22,6 +23,11 @@ def test_every_algorithm_is_registered_and_described(qgis, kind):
     assert len(algorithm.tags()) > 3
     assert "assum" in algorithm.shortHelpString()
     assert all(parameter.help() for parameter in algorithm.parameterDefinitions())
+
+
+def test_the_reference_is_current(qgis):
+    stored = reference.PATH.read_text(encoding="utf-8")
+    assert stored == reference.reference(), "Run scripts/run --reference"
 
 
 def test_the_zip_has_one_folder_and_true_metadata(tmp_path):

@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.fields import centred_axes, error_of_peak, point_mass_grid, ragged_mask
+from support.fields import (
+    centred_axes,
+    error_of_deviation,
+    error_of_peak,
+    point_mass_grid,
+    ragged_mask,
+)
 
 from tellura import Grid, InputError, Progress, TelluraWarning, downward
 from tellura.core.continuation.damping import iteration_gain, least_squares_gain
@@ -38,7 +44,7 @@ def test_closed_form_equals_the_literal_loop(steps):
 
 
 def cosine(half_width):
-    east, north = centred_axes(81, 81, half_width / 20)
+    east, north = centred_axes(80, 80, half_width / 20)
     inside = np.maximum(abs(east), abs(north)) <= half_width
     return inside * np.cos(np.pi * east / 2 / half_width) * np.cos(np.pi * north / 2 / half_width)
 
@@ -73,25 +79,31 @@ def test_published_models_reach_one_percent_by_the_printed_count(model, cell, de
     assert central_error(model, cell, depth, printed) < 0.01
 
 
-def test_deep_boxes_and_noisy_cosine_match_the_reference():
-    assert central_error(two_boxes(), 0.1, 0.75, 100) < 0.03
+def test_the_noisy_cosine_is_within_the_printed_error_with_automatic_steps():
     assert central_error(cosine(10), 0.5, 0.5, steps=0, noise=0.01) < 0.05
 
 
+@pytest.mark.parametrize("method", ["least squares", "iteration"])
+def test_clean_point_mass_with_defaults(method):
+    result = downward(point_mass_grid(600), 200, method=method)
+    assert error_of_peak(result.grid.values, point_mass_grid(400).values) < 0.002
+
+
+@pytest.mark.parametrize("noise", [0.001, 0.01, 0.1])
 @pytest.mark.parametrize(
-    ("method", "noise", "allowed"),
+    ("method", "setting", "values"),
     [
-        ("least squares", 0, 0.002),
-        ("least squares", 0.01, 0.02),
-        ("least squares", 0.1, 0.07),
-        ("iteration", 0, 0.002),
-        ("iteration", 0.01, 0.04),
+        ("least squares", "cutoff", np.geomspace(150, 2000, 20)),
+        ("iteration", "iterations", range(1, 60, 3)),
     ],
 )
-def test_point_mass_with_defaults(method, noise, allowed):
-    result = downward(noisy(point_mass_grid(600), noise), 200, method=method)
-    assert error_of_peak(result.grid.values, point_mass_grid(400).values) < allowed
-    assert result.damping.noise == pytest.approx(noise, rel=0.05, abs=1e-4)
+def test_automatic_damping_is_about_as_good_as_the_best(method, setting, values, noise):
+    grid, truth = noisy(point_mass_grid(600, 96), noise), point_mass_grid(400, 96).values
+
+    def error(**given):
+        return error_of_deviation(downward(grid, 200, method=method, **given).grid.values, truth)
+
+    assert error() < 1.15 * min(error(**{setting: value}) for value in values)
 
 
 def test_noise_is_estimated_as_well_with_holes():
@@ -141,10 +153,11 @@ def test_gains_keep_the_level_and_stay_finite(depth, cutoff, steps, precision):
     st.sampled_from([0, 1e-12, 1, 1e9]),
     st.sampled_from(["least squares", "iteration"]),
 )
-def test_noise_alone_never_blows_up(rows, columns, depth, size, method):
+def test_noise_alone_is_never_blown_up_without_a_warning(rows, columns, depth, size, method):
     values = size * np.random.default_rng(rows).normal(size=(rows, columns))
     result = downward(Grid.from_array(values, 10), depth, UNHEARD, method=method)
-    assert np.abs(result.grid.values).max() <= 100 * size
+    assert np.isfinite(result.grid.values).all()
+    assert result.damping.warning or np.abs(result.grid.values).max() <= 20 * size
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def solved_directly(values, empty, cell, reach):
     return result
 
 
-@pytest.mark.parametrize("dense_share", [0, 1])
+@pytest.mark.parametrize("dense_share", [0.001, 1])
 @pytest.mark.parametrize("cell", [(1.0, 1.0), (1.0, 1.6)])
 def test_agrees_with_a_direct_solution(monkeypatch, cell, dense_share):
     monkeypatch.setattr(fill, "DENSE_SHARE", dense_share)

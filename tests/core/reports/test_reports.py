@@ -28,7 +28,7 @@ def test_stretch_ignores_spikes_and_centres_anomalies_on_zero():
     values = np.random.default_rng(0).normal(3, 10, 10_000)
     values[:20] = 1e6
     scale = ColourScale.stretched(values)
-    assert -scale.values[0] == scale.values[-1] == pytest.approx(27, abs=3)
+    assert -scale.values[0] == scale.values[-1] == pytest.approx(29, abs=3)
     total_field = ColourScale.stretched(values + 50_000)
     assert 49_970 < total_field.values[0] < total_field.values[-1] < 50_040
 
