@@ -26,6 +26,7 @@ class Group(NamedTuple):
 
 
 CONTINUATION = Group("continuation", "Continuation and depth")
+IMPORTING = Group("import", "Import")
 
 
 def icon_path(name: str) -> str:

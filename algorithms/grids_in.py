@@ -2,17 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsRasterLayer, QgsRectangle
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRectangle
 
 from ..core.arrays import Array
 from ..core.errors import InputError
 from ..core.formats import raster_rules as rules
+from ..core.formats.files import first_bytes
+from ..core.formats.geosoft import is_geosoft, read_geosoft
 from ..core.formats.provenance import settings_of
 from ..core.progress import Progress
 from ..core.survey.grid import GeoTransform, Grid, bounds_of, physical_values
+from . import projections
 from .gdal_errors import gdal_failures
 from .job import Job
 from .projections import frame_of, wkt_of
@@ -48,6 +52,24 @@ def input_raster(job: Job, name: str = "INPUT") -> QgsRasterLayer:
         )
     job.protect(layer)
     return layer
+
+
+def read_grid_file(path: Path, number: int, crs: str, unit: str, progress: Progress) -> Grid:
+    """A Geosoft grid, or any other through GDAL. `crs` (WKT) and `unit` replace the file's own."""
+    if not path.is_dir():
+        first_bytes(path, 1)
+    if is_geosoft(path):
+        rules.require_band(path.name, number, 1)
+        return read_geosoft(path, projections, crs, unit, progress)
+    layer = QgsRasterLayer(str(path), path.name, "gdal", QgsRasterLayer.LayerOptions(False))
+    if not layer.isValid():
+        raise InputError(
+            f"{path.name} is not a Geosoft grid, and GDAL cannot open it. Check that it is whole. "
+            "For a table of points, use Import table."
+        )
+    if crs:
+        layer.setCrs(QgsCoordinateReferenceSystem(crs))
+    return read_grid(layer, number, unit, progress)
 
 
 def read_grid(layer: QgsRasterLayer, number: int, unit: str, progress: Progress) -> Grid:

@@ -1,6 +1,7 @@
 """One run of an algorithm: its parameter values, its log and its outputs."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,9 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsProperty,
     QgsProviderRegistry,
 )
 
@@ -19,6 +22,7 @@ from ..core.formats.raster_rules import driver_for
 from ..core.formats.staging import Staging
 from ..core.progress import Progress
 from ..core.reports.page import Page
+from .projections import wkt_of
 
 Choice = TypeVar("Choice")
 
@@ -51,14 +55,30 @@ class Job:
         self.on_success: list[Callable[[], None]] = []
         # Outputs are claimed first, so that a bad one is refused before the work and not after.
         for output in algorithm.destinationParameterDefinitions():
-            is_raster = output.type() == "rasterDestination"
-            read = (
-                algorithm.parameterAsOutputLayer if is_raster else algorithm.parameterAsFileOutput
-            )
-            if path := self.value(read, output.name()):
-                if is_raster:
-                    driver_for(path)
+            if path := self._file_for(output.name(), output.type()):
                 self.destinations[output.name()] = Destination(path, staging.draft(path))
+
+    def _file_for(self, output: str, kind: str) -> str:
+        """Empty if the output is skipped, or is a sink that is not a whole file."""
+        if kind == "fileDestination":
+            return str(self.value(self.algorithm.parameterAsFileOutput, output))
+        if kind == "sink":
+            target = self._sink_target(output)
+            is_remapped = getattr(self.parameters.get(output), "useRemapping", bool)()
+            if is_remapped or not target or re.match(r"TEMPORARY_OUTPUT$|\w{2,}:", target):
+                return ""
+        path = str(self.value(self.algorithm.parameterAsOutputLayer, output))
+        if path and kind == "rasterDestination":
+            driver_for(path)
+        return f"{path}.gpkg" if path and not Path(path).suffix else path
+
+    def _sink_target(self, output: str) -> str:
+        # Read by hand, because QGIS's own readers book the output for loading as they go.
+        target = self.parameters.get(output)
+        target = getattr(target, "sink", target)
+        if isinstance(target, QgsProperty):
+            target = target.valueAsString(self.context.expressionContext())[0]
+        return str(target or "")
 
     def value(self, read: Callable[..., Any], name: str) -> Any:
         """A parameter through one of the algorithm's `parameterAs…` methods."""
@@ -79,8 +99,34 @@ class Job:
     def choice(self, name: str, choices: Sequence[Choice]) -> Choice:
         return choices[int(self.value(self.algorithm.parameterAsEnum, name))]
 
+    def crs(self, name: str) -> str:
+        """As WKT. Empty if none is given."""
+        crs = self.value(self.algorithm.parameterAsCrs, name)
+        given = self.parameters.get(name)
+        if isinstance(given, str) and given.strip() and not crs.isValid():
+            raise InputError(f"{given} is not a known CRS. Give one such as EPSG:32610.")
+        return wkt_of(crs)
+
+    def source(self, name: str) -> Any:
+        """Features, with the layer's selection and filter. None if none is given."""
+        if (layer := self.layer(name)) is not None:
+            self.protect(layer)
+        return self.value(self.algorithm.parameterAsSource, name)
+
+    def layer(self, name: str) -> Any:
+        """The layer behind a source, if there is one."""
+        given = self.parameters.get(name)
+        if isinstance(given, QgsProcessingFeatureSourceDefinition):
+            given = given.source
+        return self.algorithm.parameterAsVectorLayer({name: given}, name, self.context)
+
+    def input_file(self, name: str = "INPUT") -> Path:
+        path = str(self.value(self.algorithm.parameterAsFile, name))
+        self.protect(path)
+        return Path(path)
+
     def wants(self, output: str) -> bool:
-        return output in self.destinations
+        return output in self.destinations or bool(self._sink_target(output))
 
     def protect(self, source: QgsMapLayer | str) -> None:
         """Refuse to write an output over an input."""

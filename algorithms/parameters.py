@@ -3,10 +3,15 @@
 from collections.abc import Sequence
 
 from qgis.core import (
+    QgsProcessing,
     QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
@@ -61,6 +66,28 @@ def input_grid() -> list[Parameter]:
         # Optional, because QGIS 3.22 refuses a missing band even when there is a default.
         explained(QgsProcessingParameterBand("BAND", "Band", 1, "INPUT", True), "The band to use."),
     ]
+
+
+def input_file(label: str, patterns: str, explanation: str) -> Parameter:
+    parameter = QgsProcessingParameterFile("INPUT", label)
+    parameter.setFileFilter(f"{label} ({patterns});;All files (*)")
+    return explained(parameter, explanation)
+
+
+def features(
+    name: str, label: str, kind: str, explanation: str, optional: bool = False
+) -> Parameter:
+    """`kind` is "Point", "Line" or "Polygon", or "" for any table."""
+    types = [getattr(QgsProcessing.SourceType, f"TypeVector{kind}")]
+    return explained(
+        QgsProcessingParameterFeatureSource(name, label, types, None, optional), explanation
+    )
+
+
+def crs(explanation: str) -> Parameter:
+    return explained(
+        QgsProcessingParameterCrs("CRS", "CRS of the coordinates", None, True), explanation
+    )
 
 
 def unit() -> Parameter:
@@ -129,6 +156,14 @@ def output_grid(name: str, label: str, by_default: bool = True) -> Parameter:
     return explained(
         QgsProcessingParameterRasterDestination(name, label, None, optional, by_default),
         "GeoTIFF (.tif) or Surfer (.grd).",
+    )
+
+
+def output_features(name: str, label: str, by_default: bool = True) -> Parameter:
+    kind, optional = QgsProcessing.SourceType.TypeVectorAnyGeometry, name != "OUTPUT"  # type: ignore[attr-defined]
+    return explained(
+        QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default),
+        "A layer in any format, or a table as XLSX, ODS or CSV.",
     )
 
 

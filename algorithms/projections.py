@@ -7,12 +7,24 @@ from osgeo import osr
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ..core.arrays import Array
+from ..core.errors import InputError
 from ..core.survey.frame import NO_CRS, Bounds, Ellipsoid, Frame
 
 
-def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
+def wkt_of(crs: QgsCoordinateReferenceSystem | str) -> str:
+    if isinstance(crs, str):
+        text, crs = crs, QgsCoordinateReferenceSystem(f"PROJ:{crs}" if crs[:1] == "+" else crs)
+        if text and not crs.isValid():
+            raise InputError(
+                f"The file states the CRS {text}, which is not known. Give it yourself."
+            )
     variant = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED  # type: ignore[attr-defined]
     return str(crs.toWkt(variant)) if crs.isValid() else ""
+
+
+def linear_unit(wkt: str) -> float | None:
+    crs = osr.SpatialReference(wkt)
+    return None if crs.IsGeographic() else float(crs.GetLinearUnits())
 
 
 def frame_of(wkt: str, bounds: Bounds) -> Frame:

@@ -4,7 +4,7 @@ import argparse
 import sys
 from importlib import import_module
 
-GROUPS = ("continuation",)
+GROUPS = ("continuation", "tables")
 
 
 def main() -> int:

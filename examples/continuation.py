@@ -2,10 +2,7 @@
 
 from pathlib import Path
 
-from qgis.core import QgsRasterLayer
-
-from ..algorithms.grids_in import read_grid
-from ..core.errors import InputError
+from ..algorithms.grids_in import read_grid_file
 from ..core.progress import Progress
 from ..core.words import metres
 from . import synthetic
@@ -22,10 +19,7 @@ def own_grid(
     workspace: Workspace, path: Path, height: float | None, depth: float | None, unit: str
 ) -> None:
     """Unless told otherwise, goes up five cells and down one."""
-    layer = QgsRasterLayer(str(path), path.stem)
-    if not layer.isValid():
-        raise InputError(f"Cannot open {path} as a grid. Check its name.")
-    grid = read_grid(layer, 1, unit, Progress(warn=print))
+    grid = read_grid_file(path, 1, "", unit, Progress(warn=print))
     cell = float(f"{max(grid.cell_size):.2g}")
     source = workspace.store(grid, f"{path.stem}_observed.tif")
     height, depth = 5 * cell if height is None else height, cell if depth is None else depth

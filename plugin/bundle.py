@@ -16,6 +16,7 @@ CONTENTS = (
     "plugin/**/*.py",
     "algorithms/**/*.py",
     "core/**/*.py",
+    "core/survey/*.shc",
 )
 
 

@@ -19,6 +19,11 @@ def wkt_of(crs: object) -> str:
         raise InputError(f'{crs!r} is not a known CRS. Give one such as "EPSG:32610".') from error
 
 
+def linear_unit(wkt: str) -> float | None:
+    crs = pyproj.CRS.from_wkt(wkt)
+    return None if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
+
+
 def frame_of(wkt: str, bounds: Bounds) -> Frame:
     if not wkt:
         return Frame.flat(bounds, warning=NO_CRS)

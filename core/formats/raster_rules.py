@@ -41,9 +41,9 @@ def require_measurements(name: str, stored: np.dtype, colour: str) -> None:
         raise InputError(f"{name} holds complex numbers. Use a grid of real field values.")
 
 
-def require_room_to_read(shape: tuple[int, int], stored: np.dtype) -> None:
+def require_room_to_read(shape: tuple[int, int], stored: np.dtype, copies: int = 1) -> None:
     as_float = 4 if np.can_cast(stored, np.float32) else 8
-    require_grid_memory(shape, float(shape[0]) * shape[1] * (as_float + 3), "Reading")
+    require_grid_memory(shape, float(shape[0]) * shape[1] * (copies * as_float + 3), "Reading")
 
 
 def warn_of_undeclared_blanks(name: str, values: Array, progress: Progress) -> None:

@@ -11,7 +11,9 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOEr
 from ..errors import InputError
 from ..progress import SILENT, Progress
 from ..survey.grid import Grid, bounds_of, physical_values
+from . import projections
 from . import raster_rules as rules
+from .geosoft import is_geosoft, read_geosoft
 from .projections import frame_of, wkt_of
 from .provenance import settings_of
 from .staging import Staging
@@ -25,8 +27,14 @@ def read_grid(
     unit: str = "",
     progress: Progress = SILENT,
 ) -> Grid:
-    """Read one band of any raster that GDAL knows. `crs` and `unit` replace the file's own."""
+    """Read one band of a Geosoft grid, or of any raster that GDAL knows.
+
+    `crs` and `unit` replace the file's own.
+    """
     name = Path(path).name
+    if is_geosoft(path):
+        rules.require_band(name, band, 1)
+        return read_geosoft(path, projections, wkt_of(crs), unit, progress)
     try:
         with warnings.catch_warnings():
             # The frame gives its own warning, which also names the mend.

@@ -9,7 +9,7 @@ from types import TracebackType
 from ..errors import InputError
 
 # What GDAL and QGIS keep beside a file. It describes the old contents, so it goes with them.
-STALE_SUFFIXES = (".aux.xml", ".ovr", ".msk")
+STALE_SUFFIXES = (".aux.xml", ".ovr", ".msk", "-wal", "-shm")
 
 
 class Staging:

@@ -63,6 +63,9 @@ class ColourScale:
         digits = 2 - int(np.ceil(np.log10((high - low) / 2)))
         return cls.between(round(low, digits), round(high, digits), diverging=False)
 
+    def colour_at(self, value: float) -> str:
+        return self.colours[int(np.abs(np.subtract(self.values, value)).argmin())]
+
 
 def _finite_sample(values: Array) -> Array:
     flat = values.reshape(-1)

@@ -9,6 +9,7 @@ from support.rasters import buried_mass
 
 from tellura.__main__ import main
 
+STYLES = {True: "singlebandpseudocolor", False: "graduatedSymbol"}
 OFFLINE = """
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
@@ -24,6 +25,10 @@ downloadMissingFonts=false
 
 def test_results_arrive_named_and_styled_from_dialogs_and_a_model(tmp_path):
     grid, _ = buried_mass(tmp_path / "mass.tif")
+    table = tmp_path / "stations.csv"
+    table.write_text(
+        "x;y;mag\n" + "".join(f"{499_000 + 50 * i};6651000;{i},5\n" for i in range(40))
+    )
     settings = tmp_path / "profiles/default/QGIS/QGIS3.ini"
     settings.parent.mkdir(parents=True)
     settings.write_text(OFFLINE)
@@ -31,6 +36,8 @@ def test_results_arrive_named_and_styled_from_dialogs_and_a_model(tmp_path):
     runs = [
         ("tellura:continue_upward", {"INPUT": grid, "HEIGHT": 250}, "mass up 250 m"),
         ("tellura:continue_downward", {"INPUT": grid, "DEPTH": 100}, "mass down 100 m"),
+        ("tellura:import_grid", {"INPUT": grid}, "mass"),
+        ("tellura:import_table", {"INPUT": str(table), "CRS": "EPSG:32633"}, "stations"),
     ] * 2
     (tmp_path / "runs.json").write_text(json.dumps([run[:2] for run in runs]))
     script = Path(__file__).with_name("desktop_session.py")
@@ -42,7 +49,7 @@ def test_results_arrive_named_and_styled_from_dialogs_and_a_model(tmp_path):
         capture_output=True,
     )
     assert json.loads((tmp_path / "seen.json").read_text()) == {
-        "dialogs": [{name: "singlebandpseudocolor"} for _, _, name in runs],
+        "dialogs": [{name: STYLES["mass" in name]} for _, _, name in runs],
         "model": {"Back again": "singlebandpseudocolor"},
         "unloaded": True,
         "reloaded": True,

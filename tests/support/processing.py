@@ -1,5 +1,6 @@
 """Running algorithms by id in the tests' own QGIS."""
 
+import numpy as np
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject
 
 
@@ -36,3 +37,15 @@ def run(algorithm, log=None, **parameters):
 
 def ramp_of(layer):
     return layer.renderer().shader().rasterShaderFunction()
+
+
+def column(layer, name):
+    values = [feature[name] for feature in layer.getFeatures()]
+    if layer.fields().field(name).isNumeric():
+        return np.array([v if isinstance(v, int | float) else np.nan for v in values])
+    return np.array([v if isinstance(v, str) else "" for v in values], object)
+
+
+def places(layer):
+    points = [feature.geometry().vertexAt(0) for feature in layer.getFeatures()]
+    return np.array([(point.x(), point.y()) for point in points]).T

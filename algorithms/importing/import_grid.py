@@ -1,0 +1,44 @@
+from .. import parameters as declare
+from ..base import IMPORTING, Algorithm
+from ..grids_in import read_grid_file
+from ..grids_out import write_grid
+from ..job import Job
+
+
+class ImportGrid(Algorithm):
+    ID = "import_grid"
+    TITLE = "Import grid"
+    GROUP = IMPORTING
+    TAGS = "import, grid, geosoft, oasis, grd, gxf, surfer, netcdf, convert"
+    HELP = (
+        "Reads a Geosoft grid, or any grid that GDAL knows, as a styled raster.",
+        "Geosoft grids may be of any number type, compressed, rotated or stored by columns. "
+        "The CRS is assumed to be the one in NAME.grd.xml beside the grid, so keep both.",
+        "The cells are not resampled. A CRS that you give is assigned, not transformed to.",
+    )
+
+    def parameters(self) -> list[declare.Parameter]:
+        return [
+            declare.input_file(
+                "Grid",
+                "*.grd *.GRD *.gxf *.nc *.tif *.asc *.ers",
+                "The kind of file is found from its contents.",
+            ),
+            declare.crs("Replaces the file's own."),
+            declare.unit(),
+            *declare.advanced(declare.integer("BAND", "Band", 1, "The band to read.")),
+            declare.output_grid("OUTPUT", "Imported grid"),
+        ]
+
+    def compute(self, job: Job) -> None:
+        path, band = job.input_file(), job.integer("BAND")
+        grid = read_grid_file(
+            path, band, job.crs("CRS"), job.text("UNIT"), job.progress.part(0, 0.8)
+        )
+        job.progress.info(f"The grid has {grid.shape[1]:,} × {grid.shape[0]:,} cells.")
+        if not grid.crs:
+            job.progress.warn(
+                "The file does not state its CRS. Give one, so that it lands in place."
+            )
+        imported = grid.derived(grid.values, algorithm=self.ID, source=path.name, band=band)
+        write_grid(job, "OUTPUT", imported, path.stem)

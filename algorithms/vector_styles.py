@@ -1,0 +1,58 @@
+"""Styles for point layers."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+from qgis.core import (
+    Qgis,
+    QgsExpression,
+    QgsGraduatedSymbolRenderer,
+    QgsMarkerSymbol,
+    QgsReadWriteContext,
+    QgsRendererRange,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from ..core.arrays import Array
+from ..core.reports.colours import ColourScale
+from ..core.words import rounded
+
+CLASSES = 11
+# With more points than this, outlines would hide the colours.
+CROWDED = 3000
+
+
+def graduated_points(
+    field: str, values: Array, unit: str, about_zero: bool = False
+) -> QDomDocument:
+    """Equal classes over the same stretch as a raster's. The end classes take the extremes."""
+    scale = ColourScale.stretched(values, about_zero)
+    edges = np.linspace(scale.values[0], scale.values[-1], CLASSES + 1)
+    step = edges[1] - edges[0]
+    edges = edges.round(1 - int(np.floor(np.log10(step)))).tolist()
+    shades = np.linspace(scale.values[0], scale.values[-1], CLASSES).tolist()
+    crowded = values.size > CROWDED
+    look = {"size": "1.4", "outline_style": "no"} if crowded else {"size": "2.2"}
+    words = [rounded(edge, 8) for edge in edges[1:-1]]
+    labels = [f"below {words[0]}", *map(" to ".join, pairwise(words)), f"above {words[-1]}"]
+    edges[0], edges[-1] = (
+        np.fmin.reduce(values, initial=edges[0]),
+        np.fmax.reduce(values, initial=edges[-1]),
+    )
+    ranges = []
+    for (low, high), label, shade in zip(pairwise(edges), labels, shades, strict=True):
+        colours = {"color": scale.colour_at(shade), "outline_color": "60,60,60,110"}
+        symbol = QgsMarkerSymbol.createSimple({**look, **colours})
+        ranges.append(QgsRendererRange(low, high, symbol, f"{label} {unit}".rstrip()))
+    # QGIS would run any other name as an expression.
+    is_plain = re.fullmatch(r"[A-Za-z_]\w*", field, re.ASCII)
+    attribute = field if is_plain else QgsExpression.quotedColumnRef(field)
+    renderer = QgsGraduatedSymbolRenderer(attribute, ranges[::-1])
+
+    document = QDomDocument("qgis")
+    root = document.appendChild(document.createElement("qgis")).toElement()
+    root.setAttribute("version", Qgis.version())
+    root.setAttribute("styleCategories", "Symbology")
+    root.appendChild(renderer.save(document, QgsReadWriteContext()))
+    return document

@@ -1,0 +1,209 @@
+"""Geosoft grids (.grd, version 2), for which GDAL has no driver."""
+
+import math
+import os
+import struct
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, NoReturn
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..progress import SILENT, Progress
+from ..survey.grid import GeoTransform, Grid, bounds_of, physical_values
+from .crs import Projections
+from .files import FilePath, first_bytes
+from .raster_rules import require_measurements, require_room_to_read
+from .safe_xml import elements
+
+HEADER_BYTES = 512
+COMPRESSED = 1024
+BLOCK_PREFIX = 16
+# zlib cannot do better than 1032 to 1.
+GREATEST_INFLATION = 1100
+LARGEST_SIDECAR = 16 << 20
+EMPTY = {"i1": -127, "u1": 255, "i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}
+
+
+@dataclass(frozen=True)
+class _Header:
+    size_code: int
+    kind: int
+    per_vector: int
+    vectors: int
+    sense: int
+    within: float
+    between: float
+    x: float
+    y: float
+    rotation: float
+    base: float
+    multiplier: float
+
+    @property
+    def type_code(self) -> str:
+        return f"{'uif'[self.kind]}{self.size_code % COMPRESSED}"
+
+    @property
+    def vector_bytes(self) -> int:
+        return self.per_vector * (self.size_code % COMPRESSED)
+
+    def transform(self, rows: int) -> GeoTransform:
+        """For rows stored top first. The header's origin is the centre of the lower left cell."""
+        width, height = (self.within, self.between)[:: self.sense]
+        cosine, sine = math.cos(math.radians(self.rotation)), math.sin(math.radians(self.rotation))
+        left, top = -width / 2, (rows - 0.5) * height
+        x, y = self.x + left * cosine - top * sine, self.y + left * sine + top * cosine
+        return x, width * cosine, height * sine, y, width * sine, -height * cosine
+
+
+def is_geosoft(path: FilePath) -> bool:
+    """The format has no signature, but its first two numbers take few values."""
+    if not os.path.isfile(path):
+        return False
+    head = first_bytes(path, 8)
+    size_code, kind = struct.unpack("<2i", head.ljust(8, b"\0"))
+    sizes = (1, 2, 4, 8, *(COMPRESSED + size for size in (1, 2, 4, 8)))
+    return size_code in sizes and kind in range(4)
+
+
+def read_geosoft(
+    path: FilePath,
+    projections: Projections,
+    crs: str = "",
+    unit: str = "",
+    progress: Progress = SILENT,
+) -> Grid:
+    """`crs` (WKT) and `unit` replace those in the sidecar NAME.grd.xml."""
+    path = Path(path)
+    header = _read_header(path)
+    with path.open("rb") as file:
+        stored = _read_vectors(file, path, header, progress)
+    empty = stored == EMPTY[header.type_code] if header.type_code in EMPTY else None
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = physical_values(stored, empty, 1 / header.multiplier, header.base)
+    values = np.ascontiguousarray((values if header.sense == 1 else values.T)[::-1])
+    own_crs, own_unit = _read_sidecar(path, progress, needed=not crs)
+    crs = crs or projections.wkt_of(own_crs)
+    transform = header.transform(len(values))
+    frame = projections.frame_of(crs, bounds_of(transform, values.shape))
+    return Grid(values, transform, crs, frame, unit or own_unit)
+
+
+def _refuse(path: Path, problem: str) -> NoReturn:
+    raise InputError(f"The Geosoft grid {path.name} {problem}. Copy or export it again.")
+
+
+def _read_header(path: Path) -> _Header:
+    head = first_bytes(path, HEADER_BYTES)
+    if len(head) < HEADER_BYTES:
+        _refuse(path, f"is truncated: it ends after {len(head)} bytes, inside its header")
+    header = _Header(*struct.unpack_from("<5i7d", head))
+    if header.kind == 3:
+        require_measurements(path.name, np.dtype("u1"), "red")
+    if header.type_code not in (*EMPTY, "f4", "f8") or header.sense not in (1, -1):
+        _refuse(path, "has a damaged header: its type of number or its order is unknown")
+    if min(header.per_vector, header.vectors) < 1:
+        _refuse(
+            path, f"has a damaged header: it claims {header.per_vector} × {header.vectors} cells"
+        )
+    positive = header.within, header.between, abs(header.multiplier)
+    finite = header.x, header.y, header.rotation, header.base
+    if not (all(1e-30 < v < 1e30 for v in positive) and all(abs(v) < 1e30 for v in finite)):
+        _refuse(path, "has a damaged header: its spacing, origin or scale is not a usable number")
+    return header
+
+
+def _read_vectors(file: IO[bytes], path: Path, header: _Header, progress: Progress) -> Array:
+    present, needed = path.stat().st_size - HEADER_BYTES, header.vectors * header.vector_bytes
+    is_compressed = header.size_code > COMPRESSED
+    if needed > present * (GREATEST_INFLATION if is_compressed else 1):
+        _refuse(
+            path,
+            f"is truncated, or its header is damaged: it claims {header.per_vector:,} × "
+            f"{header.vectors:,} cells, but holds only {present:,} bytes of data",
+        )
+    shape, dtype = (header.vectors, header.per_vector), np.dtype(f"<{header.type_code}")
+    require_room_to_read(shape, dtype, copies=3)
+    file.seek(HEADER_BYTES)
+    if not is_compressed:
+        return np.fromfile(file, dtype, math.prod(shape)).reshape(shape)
+    stored = np.empty(shape, dtype)
+    per_block, blocks = _block_table(file, path, header)
+    for index, (offset, length) in enumerate(blocks):
+        part = stored[index * per_block : (index + 1) * per_block]
+        file.seek(offset + BLOCK_PREFIX)
+        # The last block may be stored at full length.
+        most = min(per_block, max(header.vectors, 1 << 16)) * header.vector_bytes
+        inflater = zlib.decompressobj()
+        try:
+            data = inflater.decompress(file.read(length), min(most, needed + (1 << 20)) + 1)
+        except zlib.error:
+            _refuse(path, f"has a block ({index + 1}) that is damaged, or not compressed with zlib")
+        if len(data) > most or inflater.unconsumed_tail:
+            _refuse(path, f"has a block ({index + 1}) that inflates beyond the size of its rows")
+        if len(data) < part.nbytes or not inflater.eof:
+            _refuse(path, f"is truncated, in block {index + 1} of {len(blocks)}")
+        part[:] = np.frombuffer(data, dtype, part.size).reshape(part.shape)
+        progress.step((index + 1) / len(blocks))
+    return stored
+
+
+def _block_table(file: IO[bytes], path: Path, header: _Header) -> tuple[int, list[tuple[int, int]]]:
+    size = path.stat().st_size
+    count, per_block = struct.unpack("<8x2i", file.read(16).ljust(16, b"\0"))
+    if per_block < 1 or count != -(-header.vectors // per_block) or file.tell() + 12 * count > size:
+        _refuse(path, "is truncated or damaged: its table of blocks does not match its size")
+    offsets = struct.unpack(f"<{count}q", file.read(8 * count))
+    lengths = struct.unpack(f"<{count}i", file.read(4 * count))
+    blocks = list(zip(offsets, lengths, strict=True))
+    if min(lengths) < 0 or sum(lengths) > size or not all(0 < offset < size for offset in offsets):
+        _refuse(path, "is truncated: its blocks lie beyond the end of the file")
+    return per_block, blocks
+
+
+def _read_sidecar(path: Path, progress: Progress, needed: bool) -> tuple[str, str]:
+    """The CRS, as text that PROJ reads, and the unit."""
+    names = (Path(f"{path}{suffix}") for suffix in (".xml", ".XML"))
+    sidecar = next(filter(Path.is_file, names), None)
+    if sidecar is None:
+        return "", ""
+    try:
+        if sidecar.stat().st_size > LARGEST_SIDECAR:
+            raise InputError(f"{sidecar.name} is far too large to describe a grid.")
+        with sidecar.open("rb") as file:
+            tags = "projection", "parameters", "units", "unitofmeasurement"
+            found = dict(reversed(elements(file, sidecar.name, *tags)))
+    except InputError as error:
+        if needed:
+            raise InputError(f"{error} Or give the grid's CRS yourself.") from None
+        progress.warn(f"{sidecar.name} cannot be read, and is ignored.")
+        return "", ""
+    unit = found.get("unitofmeasurement", {}).get("", "").strip()
+    return _crs_in(found, progress) if needed else "", unit
+
+
+def _crs_in(found: dict[str, dict[str, str]], progress: Progress) -> str:
+    projection = found.get("projection", {})
+    if (code := projection.get("wellknown_epsg", "")).isdecimal() and code.strip("0"):
+        return f"EPSG:{code}"
+    kind = projection.get("type", "UNKNOWN")
+    if kind == "TRANSVERSE_MERCATOR":
+        given = {**projection, **found.get("parameters", {}), **found.get("units", {})}
+        terms = {"a": "radius", "e": "eccentricity", "k": "scale", "lat_0": "lat_origin"}
+        terms |= {"lon_0": "lon_origin", "x_0": "false_east", "y_0": "false_north"}
+        try:
+            numbers = {term: float(given[name]) for term, name in terms.items()}
+            if float(given.get("unit_scale", 1)) == 1:
+                progress.warn("The grid's CRS has no EPSG code, so its datum shift is not known.")
+                return " ".join(["+proj=tmerc", *(f"+{k}={v!r}" for k, v in numbers.items())])
+        except (KeyError, ValueError):
+            pass
+    if kind != "UNKNOWN":
+        progress.warn(
+            f"The grid's CRS, '{projection.get('name', kind)}', has no EPSG code. Give it yourself."
+        )
+    return ""

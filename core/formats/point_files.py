@@ -1,0 +1,81 @@
+"""Points from files and to and from GeoDataFrames, for use outside QGIS."""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..progress import SILENT, Progress
+from ..survey.points import Points, bounds_of_points
+from ..survey.table import Table, text_column
+from . import projections
+from .files import FilePath
+from .tables.coordinates import lay_along, locate
+from .tables.options import TableOptions
+from .tables.reading import AUTOMATIC, read_table
+
+
+def read_points(
+    path: FilePath,
+    options: TableOptions = AUTOMATIC,
+    *,
+    crs: object = None,
+    x: str = "",
+    y: str = "",
+    along: Any = None,
+    distance: str = "",
+    progress: Progress = SILENT,
+) -> Points:
+    """Read a table as `read_table` does, and place its rows on the map.
+
+    The coordinate columns and their CRS are found, unless `x`, `y` and `crs` give them. A table
+    of distances is laid `along` a line, given as (x, y) vertices in `crs`.
+    """
+    table, wkt = read_table(path, options, progress), projections.wkt_of(crs)
+    if along is not None:
+        vertices = np.asarray(getattr(along, "coords", along), float)[:, :2]
+        return lay_along(table, vertices, projections, wkt, distance, progress)
+    points = locate(table, projections, wkt, x, y, progress)
+    if points is None:
+        raise InputError(
+            f"No coordinates were found among the columns {', '.join(table.columns)}. "
+            "Name them with x= and y=, or use read_table."
+        )
+    return points
+
+
+def to_geodataframe(data: Points | Table) -> Any:
+    """A GeoDataFrame of the points. A plain table gives one whose geometries are empty."""
+    import geopandas
+
+    if isinstance(data, Table):
+        nowhere = np.full(len(data), np.nan)
+        data = Points(nowhere, nowhere, data)
+    geometry = geopandas.points_from_xy(data.x, data.y, crs=data.crs or None)
+    geometry[np.isnan(data.x)] = None
+    columns = data.table.with_columns({"geometry": data.x}).columns
+    frame = geopandas.GeoDataFrame({**columns, "geometry": geometry}, geometry="geometry")
+    frame.attrs["units"] = dict(data.table.units)
+    return frame
+
+
+def from_geodataframe(frame: Any) -> Points:
+    """`Points` from a GeoDataFrame of points, such as `geopandas.read_file` gives."""
+    kinds = set(frame.geom_type.dropna()) - {"Point"}
+    if kinds:
+        raise InputError(f"The GeoDataFrame holds a {kinds.pop()}. Give one of single points.")
+    x, y = frame.geometry.x.to_numpy(float), frame.geometry.y.to_numpy(float)
+    columns = {}
+    for name, series in frame.drop(columns=frame.geometry.name).items():
+        if series.dtype.kind in "fiu":
+            gaps = series.isna().any()
+            columns[str(name)] = (
+                series.to_numpy(float, na_value=np.nan) if gaps else np.array(series.tolist())
+            )
+        else:
+            columns[str(name)] = text_column(
+                map(str, series.astype(object).where(series.notna(), ""))
+            )
+    wkt = projections.wkt_of(frame.crs)
+    table = Table(columns, frame.attrs.get("units", {}))
+    return Points(x, y, table, wkt, projections.frame_of(wkt, bounds_of_points(x, y)))

@@ -1,0 +1,1 @@
+"""Tables as users bring them: text, Geosoft XYZ, XLSX and ODS."""

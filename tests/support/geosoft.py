@@ -1,0 +1,22 @@
+"""Synthetic Geosoft grids, written from the description of the format."""
+
+import struct
+import zlib
+
+
+def geosoft_bytes(values, per_block=0, sense=1, rotation=0.0, blocks=None, shape=None):
+    """`values` are as stored: one row per vector. Spacing is 10 within vectors and 20 between."""
+    vectors, per_vector = shape or values.shape
+    size = values.itemsize + 1024 * bool(per_block)
+    numbers = size, "uif".index(values.dtype.kind), per_vector, vectors, sense
+    header = struct.pack("<5i7d", *numbers, 10, 20, 1000, 2000, rotation, 0, 1).ljust(512, b"\0")
+    if not per_block:
+        return header + values.tobytes()
+    parts = blocks or [values[i : i + per_block].tobytes() for i in range(0, vectors, per_block)]
+    parts = [bytes(16) + zlib.compress(part) for part in parts]
+    start = 528 + 12 * len(parts)
+    offsets = [start + sum(map(len, parts[:i])) for i in range(len(parts))]
+    table = struct.pack(
+        f"<8x2i{len(parts)}q{len(parts)}i", len(parts), per_block, *offsets, *map(len, parts)
+    )
+    return header + table + b"".join(parts)
