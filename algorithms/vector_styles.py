@@ -28,9 +28,8 @@ def graduated_points(
 ) -> QDomDocument:
     """Equal classes over the same stretch as a raster's. The end classes take the extremes."""
     scale = ColourScale.stretched(values, about_zero)
-    edges = np.linspace(scale.values[0], scale.values[-1], CLASSES + 1)
-    step = edges[1] - edges[0]
-    edges = edges.round(1 - int(np.floor(np.log10(step)))).tolist()
+    exact = np.linspace(scale.values[0], scale.values[-1], CLASSES + 1)
+    edges = exact.round(1 - int(np.floor(np.log10(exact[1] - exact[0])))).tolist()
     shades = np.linspace(scale.values[0], scale.values[-1], CLASSES).tolist()
     crowded = values.size > CROWDED
     look = {"size": "1.4", "outline_style": "no"} if crowded else {"size": "2.2"}

@@ -33,7 +33,7 @@ def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         small = write_survey(Path(folder, "small.csv"), 1, "%.2f")
         yield _beside_pandas(small, "two decimals")
-        yield _beside_pandas(write_survey(Path(folder, "long.csv"), 1, "%.15g"), "15 digits")
+        yield _beside_pandas(write_survey(Path(folder, "long.csv"), 1, "%.17g"), "17 digits")
         large = write_survey(Path(folder, "large.csv"), 10, "%.2f")
         one, ten = best_times(lambda: read_table(small), lambda: read_table(large), rounds=2)
         yield Row(
@@ -48,5 +48,6 @@ def _beside_pandas(path: Path, digits: str) -> Row:
     import pandas
 
     ours, theirs = best_times(lambda: read_table(path), lambda: pandas.read_csv(path))
+    detail = f"{against(ours, theirs)} (pandas {pandas.__version__})"
     work = f"A million rows of 5 columns, {digits}"
-    return Row(work, ours / theirs, "× pandas's time", at_most=3, detail=against(ours, theirs))
+    return Row(work, ours / theirs, "× pandas's time", at_most=3, detail=detail)

@@ -47,6 +47,18 @@ def is_number(cell: str) -> bool:
     return _match(cell) is not None
 
 
+@dataclass(frozen=True)
+class Digits:
+    """Part of a column, converted in bulk with each point or comma taken as the decimal mark."""
+
+    values: Array
+    marks: Array
+    """The code of each cell's mark, or zero."""
+    is_doubtful: Array
+    unread: Array
+    """The cells that hold something else."""
+
+
 @dataclass
 class Marks:
     """The decimal marks, and the thousands marks, that cells have shown beyond doubt."""
@@ -73,23 +85,32 @@ class NumberReader:
         self._examples: dict[str, str] = {}
 
     @property
-    def has_commas(self) -> bool:
-        return "," in self.marks.decimal | self.marks.thousands or "," in self._doubtful
-
-    @property
     def is_in_doubt(self) -> bool:
         return bool(self._doubtful) and not self.marks.decimal
 
-    def add_numbers(self, values: Array) -> None:
+    def add_cells(self, cells: Sequence[str]) -> None:
+        """Cells must be stripped. Raises `NotANumber` at the first that is text."""
+        self._add(self._read(cells, range(len(cells))))
+
+    def add_digits(self, digits: Digits, unread: Sequence[str]) -> None:
+        """Numbers that were converted in bulk, and the text of the cells that were not."""
+        for mark in {".", ","} - self.marks.decimal:
+            has_mark = digits.marks == ord(mark)
+            if (has_mark & ~digits.is_doubtful).any():
+                self.marks.decimal.add(mark)
+            elif has_mark.any():
+                places = np.flatnonzero(has_mark)
+                self._doubt(mark, places, f"{digits.values[places[0]]:.3f}".replace(".", mark))
+        digits.values[digits.unread] = self._read(unread, digits.unread.tolist())
+        self._add(digits.values)
+
+    def _add(self, values: Array) -> None:
         self._parts.append(values)
         self._count += values.size
 
-    def add_cells(self, cells: Sequence[str]) -> None:
-        """Cells must be stripped. Raises `NotANumber` at the first that is text."""
-        values = self._read_plain(cells)
-        if values is None:
-            values = np.array([self._read_one(index, cell) for index, cell in enumerate(cells)])
-        self.add_numbers(values)
+    def _read(self, cells: Sequence[str], places: Sequence[int]) -> Array:
+        values = self._read_plain(cells, places)
+        return np.array(list(map(self._read_one, places, cells))) if values is None else values
 
     def finish(self, name: str, table: Marks, decimal: str = "") -> Array:
         """The column. `table` is what its neighbours showed, and `decimal` what the user said."""
@@ -123,7 +144,7 @@ class NumberReader:
             "comma."
         )
 
-    def _read_plain(self, cells: Sequence[str]) -> Array | None:
+    def _read_plain(self, cells: Sequence[str], places: Sequence[int]) -> Array | None:
         """All at once, if the cells hold only digits, exponents and one kind of decimal mark."""
         joined = "\n".join(cells)
         mark = "," if "," in joined else "."
@@ -144,7 +165,7 @@ class NumberReader:
                         self.marks.decimal.add(mark)
                         return values
                     doubtful.append(index)
-            self._doubt(mark, doubtful, cells[doubtful[0]])
+            self._doubt(mark, [places[index] for index in doubtful], cells[doubtful[0]])
         return values
 
     def _read_one(self, index: int, cell: str) -> float:
@@ -163,7 +184,7 @@ class NumberReader:
             self.marks.decimal.add(mark)
         return float(f"{found['sign']}{digits.replace(',', '.')}e{found['power'] or 0}")
 
-    def _doubt(self, mark: str, indices: list[int], example: str) -> None:
+    def _doubt(self, mark: str, indices: list[int] | Array, example: str) -> None:
         self._doubtful.setdefault(mark, []).append(self._count + np.array(indices))
         self._examples.setdefault(mark, example)
 
@@ -200,6 +221,6 @@ def _match(cell: str) -> re.Match[str] | None:
     if found and found["group"] and not found["last"] and found["digits"][-4] != found["group"]:
         return None
     # 12D3 is a station's name. Fortran writes a point or a sign.
-    if found and re.fullmatch(r"\d+[dD]\d+", cell):
+    if found and found["power"] and re.fullmatch(r"\d+[dD]\d+", cell):
         return None
     return found

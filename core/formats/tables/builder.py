@@ -9,11 +9,21 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...progress import Progress
-from ...survey.numbers import Marks, NotANumber, NumberReader, blank_out, is_empty, is_number
+from ...survey.numbers import (
+    Digits,
+    Marks,
+    NotANumber,
+    NumberReader,
+    blank_out,
+    is_empty,
+    is_number,
+)
 from ...survey.table import Table, distinct_names, text_column
 from ...survey.units import size_of, split_unit
 from .layout import Layout, Row, is_ruler
 from .options import TableOptions
+from .plain_rows import PlainRows
+from .splitting import COMMENT
 
 SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|summe|итого|всего):?", re.I)
 IDENTIFIER = re.compile(r"(^|[\W_])(line|tie|flight|fid|id|no|index|station|field_1)$", re.I)
@@ -34,12 +44,10 @@ class Builder:
         self.width = layout.width
         self.text_places: dict[int, tuple[int, str] | None] = {}
         """The columns of text, each with the line and cell that first showed it."""
-        self.trusts_points = options.decimal != ","
-        """Whether a part may be read with points as decimal marks, without looking at its text."""
         self.restart()
 
     def restart(self) -> None:
-        self.must_repeat = self._trusted = False
+        self.must_repeat = False
         self._readers = [NumberReader() for _ in range(self.width)]
         self._texts: list[list[Array]] = [[] for _ in range(self.width)]
         self._lines: list[Array] = []
@@ -47,14 +55,36 @@ class Builder:
         self._short: list[int] = []
         self.count = 0
 
-    def add_parsed(self, columns: Sequence[Array], lines: Array) -> None:
-        for place, values in enumerate(columns):
+    def add_plain(self, rows: PlainRows, first_line: int) -> bool:
+        """Take rows that were read in bulk. If any needs a closer look, take none and say so."""
+        cells = {}
+        for place in range(self.width):
+            is_text = place in self.text_places
+            raw = rows.cells(place) if is_text else rows.cells(place, rows.numbers[place].unread)
+            distinct = {cell: _unquoted(cell.decode()) for cell in set(raw)}
+            if not all(self._is_ordinary(cell, place, is_text) for cell in distinct.values()):
+                return False
+            cells[place] = list(map(distinct.__getitem__, raw))
+        numeric = [rows.numbers[place] for place in cells if place not in self.text_places]
+        if _any_row_is_blank(numeric):
+            return False
+        for place, column in cells.items():
             if place in self.text_places:
-                self._add_text(place, values.tolist())
+                self._add_text(place, column)
             else:
-                self._readers[place].add_numbers(values.copy())
-        self._trusted = True
-        self._add_lines(lines)
+                self._readers[place].add_digits(rows.numbers[place], column)
+        self._add_lines(np.arange(first_line, first_line + len(rows)))
+        return True
+
+    @staticmethod
+    def _is_ordinary(cell: str, place: int, is_text: bool) -> bool:
+        if not is_text:
+            return (is_number(cell) or is_empty(cell)) and not CODE.match(cell)
+        return (
+            '"' not in cell
+            and not (place == 0 and COMMENT.match(cell))
+            and not SUMMARY.fullmatch(cell)
+        )
 
     def add_rows(self, rows: Sequence[Row], aligned: bool = True) -> None:
         """`aligned` says that a short row's cells are still in their own columns."""
@@ -67,10 +97,6 @@ class Builder:
             if place in self.text_places:
                 self._add_text(place, cells)
         self._add_lines(np.array([row.line for row in rows]))
-        numeric = (r for place, r in enumerate(self._readers) if place not in self.text_places)
-        if self.trusts_points and any(reader.has_commas for reader in numeric):
-            self.trusts_points = False
-            self.must_repeat |= self._trusted
 
     def _is_wanted(self, row: Row, aligned: bool) -> bool:
         cells, header = row.cells, self.layout.header
@@ -142,6 +168,8 @@ class Builder:
                 values = self._readers[place].finish(name, marks, self.options.decimal)
                 if self._is_named(place) or not np.isnan(values).all():
                     columns[name] = self._typed(name, values, progress)
+        if not columns:
+            raise InputError(f"{self.name} holds only empty values. Check the file.")
         decimal = self.options.decimal or "".join(sorted(marks.decimal)) or "."
         self._account(decimal, progress)
         remarks = tuple(row.text for row in self.layout.above)
@@ -178,7 +206,11 @@ class Builder:
         blank_out(values, self.options.empty_numbers)
         if empty := np.count_nonzero(np.isnan(values)):
             progress.info(f"Column {name}: {empty:,} of {values.size:,} values are empty.")
-        elif IDENTIFIER.search(name) and np.all((values % 1 == 0) & (np.abs(values) < 2**53)):
+        elif (
+            IDENTIFIER.search(name)
+            and np.abs(values).max() < 2**53
+            and np.array_equal(values, np.rint(values))
+        ):
             return values.astype(np.int64)
         return values
 
@@ -220,3 +252,17 @@ class Builder:
         if self._is_text and FORMULA_GUARD.match(cell):
             return cell[1:]
         return "" if cell == "*" else str(cell)
+
+
+def _unquoted(cell: str) -> str:
+    cell = cell.strip()
+    return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+
+
+def _any_row_is_blank(columns: Sequence[Digits]) -> bool:
+    if not columns:
+        return True
+    suspects = np.flatnonzero(np.isnan(columns[0].values))
+    for column in columns[1:]:
+        suspects = suspects[np.isnan(column.values[suspects])]
+    return suspects.size > 0

@@ -15,6 +15,8 @@ from ...survey.units import size_of, split_unit
 from .options import MOST_COLUMNS, TableOptions
 
 SAMPLE_ROWS = 1000
+# Of those, this many that are not comments decide the layout.
+JUDGED_ROWS = 250
 # Above the header, more rows of numbers than this are data and not a description.
 MOST_NUMERIC_REMARKS = 20
 RULER = re.compile(r"[-=_~`+:| ]*|```\w*")
@@ -64,6 +66,7 @@ def find_layout(rows: list[Row], name: str, options: TableOptions, spaced: bool 
     rows = [row for row in rows if not is_ruler(row.cells)]
     start = max(options.data_line, options.header_line + 1)
     body = [row for row in rows if not row.is_comment and row.line >= start]
+    body = body[:JUDGED_ROWS]
     if not body:
         raise InputError(f"{name} has no rows of data. Check the file, and the header line.")
     with_values = [row for row in body if any(map(is_value, row.cells))]

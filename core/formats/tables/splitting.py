@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from ...errors import InputError
 from .layout import Row, is_value
@@ -21,10 +21,8 @@ _TRAILING_COMMENT = re.compile(r"\s(?:!|#\s)")
 _WORD = re.compile(r'"([^"]*)"(?=[ \t]|$)|([^ \t]+)')
 
 
-def split_rows(
-    lines: Sequence[str], first_line: int, separator: str, name: str, more: Iterable[str] = ()
-) -> Iterator[Row]:
-    """A row per line. A quoted cell may span lines, and then may draw on `more`."""
+def split_rows(lines: Sequence[str], first_line: int, separator: str, name: str) -> Iterator[Row]:
+    """A row per line. A quoted cell may span lines."""
     comments = {
         index: found.end()
         for index, line in enumerate(lines)
@@ -35,12 +33,8 @@ def split_rows(
             yield Row(first_line + index, _words(line[comments.get(index, 0) :]), index in comments)
         return
 
-    def feed() -> Iterator[str]:
-        for index, line in enumerate(lines):
-            yield "\n" if index in comments else f"{line}\n"
-        yield from more
-
-    reader = csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True)
+    fed = ("\n" if index in comments else f"{line}\n" for index, line in enumerate(lines))
+    reader = csv.reader(fed, delimiter=separator, skipinitialspace=True, strict=True)
     while (index := reader.line_num) < len(lines):
         try:
             cells = next(reader)

@@ -1,8 +1,10 @@
 """Delimited text and Geosoft XYZ, read in parts so that memory follows the numbers alone."""
 
+import csv
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
@@ -11,16 +13,18 @@ import numpy as np
 
 from ...errors import InputError
 from ...memory import require_memory
+from ...numerics.blocks import WORKERS
 from ...progress import Progress
 from ...survey.table import Table, text_column
 from .builder import Builder
 from .encoding import encoding_of
-from .layout import SAMPLE_ROWS, Layout, Row, find_layout
+from .layout import SAMPLE_ROWS, Layout, find_layout
 from .options import LONGEST_LINE, WHITESPACE, TableOptions
-from .splitting import COMMENT_MARKS, LINE_MARKER, NAMES, find_separator, regrouped, split_rows
+from .plain_rows import PlainRows, split_plain
+from .splitting import LINE_MARKER, NAMES, find_separator, regrouped, split_rows
 
-# Characters. The first part is short, and always read cell by cell, to learn the columns' types.
-FIRST_PART, PART, SAMPLE = 1 << 15, 1 << 19, 1 << 21
+# Characters. The first part is short, as it is read cell by cell if it has columns of text.
+FIRST_PART, PART, SAMPLE = 1 << 15, 1 << 21, 1 << 21
 
 
 def read_text(path: Path, options: TableOptions, progress: Progress) -> Table:
@@ -72,19 +76,18 @@ class _TextTable:
             while len(lines) < count and size < SAMPLE and (line := self._line(file)):
                 lines.append(line.rstrip("\n\x1a"))
                 size += len(line)
-        return lines or [""]
+            return (
+                self._with_quotes_closed("\n".join([*lines, ""]), file)
+                .removesuffix("\n")
+                .split("\n")
+            )
 
     def _is_marker(self, line: str) -> bool:
         return LINE_MARKER.match(line) is not None
 
     def _layout(self, lines: list[str], options: TableOptions, skip_first: bool) -> Layout:
         kept = ["" if self._is_marker(line) else line for line in lines]
-        rows: list[Row] = []
-        with self._open() as file:
-            for _ in lines:
-                self._line(file)
-            more = iter(lambda: self._line(file), "")
-            rows += split_rows(kept, 1, self.separator, self.path.name, more)
+        rows = list(split_rows(kept, 1, self.separator, self.path.name))
         spaced = self.separator == WHITESPACE
         if spaced:
             width = Counter(len(row.cells) for row in rows[::-1] if row.cells).most_common(1)
@@ -105,78 +108,72 @@ class _TextTable:
     def _read_once(self, progress: Progress) -> bool:
         """Feed the builder. Returns whether the last line lacks its end."""
         self.markers, size = [], self.path.stat().st_size
-        with self._open() as file:
-            self.line = self.builder.layout.data_line
-            for _ in range(self.line - 1):
-                self._note_marker(self._line(file).rstrip("\n"))
-            text = last = file.read(FIRST_PART) + self._line(file)
-            while text:
-                self._add_part(text.rstrip("\x1a"), file)
+        line, last = self.builder.layout.data_line, ""
+        with self._open() as file, ThreadPoolExecutor(WORKERS) as pool:
+            for _ in range(line - 1):
+                self._note_marker(self._line(file))
+            for text, plain in self._split_ahead(self._runs(file), pool):
+                last = text[-1]
+                if self._note_marker(text):
+                    line += 1
+                elif plain is not None and self.builder.add_plain(plain, line):
+                    line += len(plain)
+                else:
+                    line += self._add_carefully(text, line)
                 progress.step(file.buffer.tell() / size)
-                last, text = text, file.read(PART) + self._line(file)
         return not last.endswith("\n")
 
-    def _note_marker(self, line: str) -> None:
-        if found := LINE_MARKER.match(line):
-            self.markers.append((self.builder.count, found[1].title(), found[2]))
-
-    def _add_part(self, text: str, file: TextIO) -> None:
-        if "\0" in text:
-            raise InputError(
-                f"{self.path.name} holds binary data after line {self.line}, so it is damaged. "
-                "Copy or export it again."
+    def _split_ahead(
+        self, runs: Iterator[str], pool: Executor
+    ) -> Iterator[tuple[str, PlainRows | None]]:
+        waiting: deque[tuple[str, Future[PlainRows | None]]] = deque()
+        for run in runs:
+            skipped = set(self.builder.text_places)
+            waiting.append(
+                (run, pool.submit(split_plain, run, self.separator, self.builder.width, skipped))
             )
-        start = 0
-        for marker in LINE_MARKER.finditer(text) if self.has_markers else ():
-            self._add_run(text[start : marker.start()], iter(()))
-            self._note_marker(marker[0])
-            self.line, start = self.line + 1, marker.end() + 1
-        self._add_run(text[start:], self._further_lines(file))
+            while len(waiting) > (WORKERS if self.builder.count else 0):
+                text, plain = waiting.popleft()
+                yield text, plain.result()
+        yield from ((text, plain.result()) for text, plain in waiting)
 
-    def _further_lines(self, file: TextIO) -> Iterator[str]:
-        while line := self._line(file):
-            self.line += 1
-            yield line
-
-    def _add_run(self, text: str, more: Iterator[str]) -> None:
-        if not text:
-            return
-        lines, first = text.removesuffix("\n").split("\n"), self.line
-        self.line += len(lines)
-        if not self._add_clean(text, lines, first):
-            rows = list(split_rows(lines, first, self.separator, self.path.name, more))
-            self.builder.add_rows(rows, aligned=self.separator != WHITESPACE)
-
-    def _add_clean(self, text: str, lines: list[str], first: int) -> bool:
-        """Let numpy read the lines, if they hold nothing but plain rows."""
-        builder = self.builder
-        texts = builder.text_places
-        if not (builder.count and builder.trusts_points and len(texts) < builder.width):
-            return False
-        if not lines[0].strip() or lines[-1].count('"') % 2:
-            return False
-        if 0 in texts and not all(
-            line[-1:] and line.lstrip()[:1] not in COMMENT_MARKS for line in lines
+    def _runs(self, file: TextIO) -> Iterator[str]:
+        """Whole lines, with each line marker as a run of its own."""
+        size = FIRST_PART
+        while text := self._with_quotes_closed(file.read(size) + self._line(file), file).rstrip(
+            "\x1a"
         ):
-            return False
-        if self.separator == WHITESPACE and not text.isascii():
-            return False
-        if "*" in text and not texts:
-            lines = [line.replace("*", "nan") for line in lines]
-        dtype = np.dtype(
-            [(f"c{place}", "O" if place in texts else "f8") for place in range(builder.width)]
-        )
-        separator = None if self.separator == WHITESPACE else self.separator
-        try:
-            parsed = np.loadtxt(lines, dtype, None, separator, ndmin=1, quotechar='"')
-        except (ValueError, TypeError):
-            return False
-        if parsed.size != len(lines):
-            return False
-        builder.add_parsed(
-            [parsed[name] for name in dtype.names or ()], np.arange(first, first + len(lines))
-        )
-        return True
+            if "\0" in text:
+                raise InputError(
+                    f"{self.path.name} holds binary data, so it is damaged. Copy it again."
+                )
+            start, size = 0, PART
+            for marker in LINE_MARKER.finditer(text) if self.has_markers else ():
+                yield from filter(None, [text[start : marker.start()], f"{marker[0]}\n"])
+                start = marker.end() + 1
+            if start < len(text):
+                yield text[start:]
+
+    def _with_quotes_closed(self, text: str, file: TextIO) -> str:
+        """A quoted cell may span lines, and must not be split between parts."""
+        lines, size = [text], 0
+        quotes = text.count('"') if '"' in text else 0
+        while quotes % 2 and size < csv.field_size_limit() and (line := self._line(file)):
+            lines.append(line)
+            quotes, size = quotes + line.count('"'), size + len(line)
+        return "".join(lines)
+
+    def _note_marker(self, line: str) -> bool:
+        if found := self.has_markers and LINE_MARKER.match(line):
+            self.markers.append((self.builder.count, found[1].title(), found[2]))
+        return bool(found)
+
+    def _add_carefully(self, text: str, first_line: int) -> int:
+        """Cell by cell. Returns the count of lines."""
+        lines = text.removesuffix("\n").split("\n")
+        rows = list(split_rows(lines, first_line, self.separator, self.path.name))
+        self.builder.add_rows(rows, aligned=self.separator != WHITESPACE)
+        return len(lines)
 
 
 def _with_lines(table: Table, markers: list[tuple[int, str, str]], progress: Progress) -> Table:

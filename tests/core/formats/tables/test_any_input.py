@@ -1,12 +1,17 @@
 """Whatever a file holds, it is read or refused. Nothing else is raised."""
 
 import os
+import re
+from unittest import mock
 
+import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.logs import listening
 
 from tellura import InputError, TableOptions, read_points, read_table
+from tellura.core.formats.tables import text
+from tellura.core.formats.tables.plain_rows import split_plain
 
 PIECES = [
     *["x", "y", "lon", "lat", "(km)", "m", "nT", "Line 10", "Tie 2", "Total", "sep=;", "EPSG:4326"],
@@ -78,3 +83,44 @@ def test_text(tmp_path, content, options):
         assert len(points) == len(table)
     except InputError as error:
         assert str(error).count(" ") > 5
+
+
+numerals = st.one_of(
+    st.builds(
+        format, st.floats(-1e25, 1e25), st.sampled_from(["", ".2f", ".3f", ".18e", ".5E", "g"])
+    ),
+    st.integers(-(10**20), 10**20).map(str),
+    st.text("0123456789.,+-eED*", max_size=7),
+)
+
+
+@settings(max_examples=int(os.environ.get("TELLURA_EXAMPLES", "500")))
+@given(st.lists(st.tuples(numerals, numerals), min_size=1, max_size=4), st.sampled_from(";\t "))
+def test_the_fast_path_equals_the_careful_one(tmp_path, rows, separator):
+    path = tmp_path / "numbers.txt"
+    path.write_text("".join(f"{separator.join(row)}\n" for row in [("a", "b"), *rows]))
+
+    def outcome():
+        try:
+            table = read_table(
+                path, TableOptions(separator=separator, header_line=1), listening()[0]
+            )
+        except InputError as error:
+            return re.sub("'.*", "", str(error))
+        return repr({name: values.tolist() for name, values in table.columns.items()})
+
+    with mock.patch.object(text, "split_plain", return_value=None):
+        careful = outcome()
+    assert outcome() == careful
+
+
+def test_bulk_conversion_rounds_as_float_does():
+    random = np.random.default_rng(0)
+    values = random.normal(size=50_000) * 10.0 ** random.integers(-3, 9, 50_000)
+    for form in ("{!r}", "{:.18e}", "{:.4f}"):
+        cells = list(map(form.format, values.tolist()))
+        digits = split_plain("\n".join(cells), ",", 1, ()).numbers[0]
+        assert digits.unread.size < 0.15 * len(cells)
+        expected = np.array(list(map(float, cells)))
+        expected[digits.unread] = np.nan
+        np.testing.assert_array_equal(digits.values, expected)
