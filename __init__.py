@@ -25,7 +25,14 @@ _HOMES = {
     "formats.rasters": ["read_grid", "write_grid"],
     "continuation.upward": ["residual", "upward"],
     "continuation.downward": ["Downward", "downward"],
+    "continuation.profiles": ["ContinuedProfiles", "continue_profile"],
+    "continuation.layer.grid": ["SourceLayer", "source_layer"],
+    "continuation.layer.profile": ["ProfileLayers", "source_layer_profile"],
+    "continuation.levelling.level": ["LevelledSurvey", "level_survey"],
     "reports.downward": ["downward_report"],
+    "reports.profiles": ["profile_report"],
+    "reports.source_layer": ["source_layer_profile_report", "source_layer_report"],
+    "reports.levelling": ["levelling_report"],
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names}
 

@@ -16,7 +16,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import Cancelled, InputError
 from ..core.formats.staging import Staging
-from .dependencies import missing_package_advice
+from .dependencies import PLOTTING, SOLVERS, missing_package_advice, preload
 from .job import Job
 
 
@@ -89,6 +89,10 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addParameter(parameter)
         for name, label in self.NUMBERS.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
+        preload(SOLVERS + PLOTTING * bool(parameters.get("REPORT")))
+        return True
 
     def processAlgorithm(
         self,

@@ -1,9 +1,24 @@
-"""What to tell a user whose QGIS lacks a Python package."""
+"""Loading the Python packages that QGIS may lack, and what to tell a user when it does."""
 
 import os
 import sys
+from contextlib import suppress
+from importlib import import_module
 
 PACKAGES = ("scipy", "matplotlib")
+SOLVERS = ("scipy.fft", "scipy.interpolate", "scipy.ndimage", "scipy.optimize", "scipy.spatial")
+PLOTTING = ("matplotlib.figure", "matplotlib.backends.backend_agg", "contourpy")
+
+
+def preload(modules: tuple[str, ...]) -> None:
+    """Call on the main thread.
+
+    Compiled modules remember the thread that first loaded them. If that was a worker, now gone,
+    a later run aborts QGIS 3.40.
+    """
+    for module in modules:
+        with suppress(ImportError):
+            import_module(module)
 
 
 def missing_package_advice(error: ImportError) -> str:

@@ -87,6 +87,10 @@ class Job:
     def number(self, name: str) -> float:
         return float(self.value(self.algorithm.parameterAsDouble, name))
 
+    def number_or_none(self, name: str) -> float | None:
+        """For an optional number of which zero is a value like any other."""
+        return self.number(name) if self.text(name) else None
+
     def integer(self, name: str) -> int:
         return int(self.value(self.algorithm.parameterAsInt, name))
 

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
@@ -33,10 +34,12 @@ def advanced(*parameters: Parameter) -> list[Parameter]:
     return list(parameters)
 
 
-def number(name: str, label: str, default: float, explanation: str) -> Parameter:
+def number(name: str, label: str, default: float | None, explanation: str) -> Parameter:
     """No limits are declared: the core's errors say more than QGIS's "incorrect value"."""
-    kind = QgsProcessingParameterNumber.Type.Double
-    return explained(QgsProcessingParameterNumber(name, label, kind, default), explanation)
+    kind, optional = QgsProcessingParameterNumber.Type.Double, default is None
+    return explained(
+        QgsProcessingParameterNumber(name, label, kind, default, optional), explanation
+    )
 
 
 def integer(name: str, label: str, default: int, explanation: str) -> Parameter:
@@ -84,6 +87,12 @@ def features(
     )
 
 
+def column(name: str, label: str, explanation: str) -> Parameter:
+    """A field of INPUT, of any type: numbers that are held as text are read too."""
+    parameter = QgsProcessingParameterField(name, label, None, "INPUT", optional=name != "FIELD")
+    return explained(parameter, explanation)
+
+
 def crs(explanation: str) -> Parameter:
     return explained(
         QgsProcessingParameterCrs("CRS", "CRS of the coordinates", None, True), explanation
@@ -104,51 +113,6 @@ def match_colours() -> Parameter:
         "Use the input's colour range",
         "Gives the result the same colours as the input, so that the two can be compared.",
     )
-
-
-def padding() -> Parameter:
-    return number(
-        "PADDING",
-        "Padding on each side (m; 0: automatic)",
-        0,
-        "The margin over which the field is carried on beyond the edges.",
-    )
-
-
-def noise() -> Parameter:
-    return number(
-        "NOISE",
-        "Noise (unit of the field; 0: automatic)",
-        0,
-        "The standard deviation of the random error in the data.",
-    )
-
-
-def damping_method() -> Parameter:
-    return choice(
-        "METHOD",
-        "Method",
-        ["Least squares", "Iteration"],
-        "How the continuation is kept stable. Least squares does better on noisy data.",
-    )
-
-
-def damping_overrides() -> list[Parameter]:
-    return [
-        integer(
-            "ITERATIONS",
-            "Iterations (0: automatic)",
-            0,
-            "For the iteration. More steps give more detail, and more noise.",
-        ),
-        noise(),
-        number(
-            "CUTOFF",
-            "Cut-off wavelength (m; 0: automatic)",
-            0,
-            "For least squares. This wavelength is halved, and shorter ones are removed.",
-        ),
-    ]
 
 
 def output_grid(name: str, label: str, by_default: bool = True) -> Parameter:

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from osgeo import ogr
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
     QgsFeature,
@@ -21,13 +24,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtCore import QMetaType, QVariant
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.errors import InputError
 from ..core.formats.provenance import tags_of
 from ..core.formats.tables.writing import SUFFIXES, rows_of, save_table
 from ..core.progress import SILENT, Progress
+from ..core.reports.colours import ColourScale
 from ..core.survey.points import Points
 from ..core.survey.table import Table, distinct_names
 from .gdal_errors import gdal_failures
@@ -38,6 +42,13 @@ from .vector_styles import graduated_points
 BATCH = 5000
 UNIT_TAG = "TELLURA_UNIT_OF_"
 WKB_TYPES: Any = QgsWkbTypes.Type
+
+
+def _field(name: str, kind: str) -> QgsField:
+    """For a kind of numpy value. QGIS changed its names for the types in 3.38."""
+    types = QMetaType.Type if Qgis.versionInt() >= 33800 else QVariant
+    text = "QString" if types is not QVariant else "String"
+    return QgsField(name, getattr(types, {"f": "Double", "i": "LongLong"}.get(kind, text)))
 
 
 @dataclass(frozen=True)
@@ -55,8 +66,7 @@ class Features:
     def fields(self) -> QgsFields:
         fields = QgsFields()
         for name, values in self.table.columns.items():
-            kinds = {"f": QVariant.Double, "i": QVariant.LongLong}
-            fields.append(QgsField(name, kinds.get(values.dtype.kind, QVariant.String)))
+            fields.append(_field(name, values.dtype.kind))
         return fields
 
     @property
@@ -96,22 +106,60 @@ class Features:
             progress.step(min(1, (index + 1) * BATCH / len(self.table)))
 
 
+@dataclass(frozen=True)
+class SourceFeatures(Features):
+    """An input's own features, types and geometry, followed by the table's further columns."""
+
+    source: Any
+
+    @property
+    def fields(self) -> QgsFields:
+        fields, own = QgsFields(), list(self.source.fields())
+        for place, field in enumerate(super().fields.toList()):
+            kept = QgsField(own[place] if place < len(own) else field)
+            kept.setName(field.name())
+            fields.append(kept)
+        return fields
+
+    @property
+    def kind(self) -> Any:
+        return self.source.wkbType()
+
+    @property
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        return self.source.sourceCrs()
+
+    def batches(self) -> Iterator[list[QgsFeature]]:
+        added = Table(dict(list(self.table.columns.items())[len(self.source.fields()) :]))
+        fields, originals = self.fields, (feature for feature in self.source.getFeatures())
+        for start in range(0, len(self.table), BATCH):
+            batch, part = list(islice(originals, BATCH)), slice(start, start + BATCH)
+            if self.table.rows is None or [f.id() for f in batch] != self.table.rows[part].tolist():
+                raise InputError("The input layer changed during the run. Run it again.")
+            for feature, row in zip(batch, rows_of(added, part), strict=True):
+                attributes = [*feature.attributes(), *row]
+                feature.setFields(fields)
+                feature.setAttributes(attributes)
+            yield batch
+
+
 def write_features(
     job: Job,
     output: str,
     features: Features,
     title: str,
     colour_by: str = "",
-    about_zero: bool = False,
+    scale: ColourScale | None = None,
 ) -> None:
     progress, style = job.progress.part(0.7, 1), None
     destination = job.destinations.get(output)
     suffix = destination.draft.suffix.lower() if destination else ""
-    if colour_by and features.points is not None and suffix not in SUFFIXES:
-        table = features.table
+    table = features.table
+    is_drawn = colour_by and features.points is not None and suffix not in SUFFIXES
+    if is_drawn and np.isfinite(table[colour_by]).any():
         # A shapefile cuts names to ten characters.
         field = colour_by[:10] if suffix == ".shp" else colour_by
-        style = graduated_points(field, table.numbers(colour_by), table.unit(colour_by), about_zero)
+        style = graduated_points(field, table.numbers(colour_by), table.unit(colour_by), scale)
     if destination:
         save_features(features, destination.draft, style, progress)
         job.results[output] = destination.path
@@ -137,6 +185,7 @@ def save_features(
     if is_package:
         # A survey's own "Fid" is the fiducial, and must not be taken for the row's key.
         key, shape = distinct_names([*features.table.columns, "fid", "geom"])[-2:]
+        key = _own_key(features.table) or key
         options.layerOptions = [f"FID={key}", f"GEOMETRY_NAME={shape}"]
     elif path.suffix.lower() == ".shp" and max(map(len, features.table.columns)) > 10:
         progress.warn("A shapefile cuts column names to ten characters. A GeoPackage keeps them.")
@@ -155,6 +204,15 @@ def save_features(
         _label_package(path, features, style)
     elif style is not None:
         path.with_suffix(".qml").write_text(style.toString(), encoding="utf-8")
+
+
+def _own_key(table: Table) -> str | None:
+    """The column "fid", if it can go on being the key, as one from a GeoPackage can."""
+    values = table.columns.get("fid")
+    is_key = (
+        values is not None and values.dtype.kind == "i" and (np.diff(values, prepend=0) > 0).all()
+    )
+    return "fid" if is_key else None
 
 
 def _label_package(path: Path, features: Features, style: QDomDocument | None) -> None:

@@ -24,10 +24,10 @@ CROWDED = 3000
 
 
 def graduated_points(
-    field: str, values: Array, unit: str, about_zero: bool = False
+    field: str, values: Array, unit: str, scale: ColourScale | None = None
 ) -> QDomDocument:
     """Equal classes over the same stretch as a raster's. The end classes take the extremes."""
-    scale = ColourScale.stretched(values, about_zero)
+    scale = scale or ColourScale.stretched(values)
     exact = np.linspace(scale.values[0], scale.values[-1], CLASSES + 1)
     edges = exact.round(1 - int(np.floor(np.log10(exact[1] - exact[0])))).tolist()
     shades = np.linspace(scale.values[0], scale.values[-1], CLASSES).tolist()
@@ -39,15 +39,18 @@ def graduated_points(
         np.fmin.reduce(values, initial=edges[0]),
         np.fmax.reduce(values, initial=edges[-1]),
     )
-    ranges = []
+    ranges, usual, step = [], np.nanmedian(values), exact[1] - exact[0]
     for (low, high), label, shade in zip(pairwise(edges), labels, shades, strict=True):
         colours = {"color": scale.colour_at(shade), "outline_color": "60,60,60,110"}
         symbol = QgsMarkerSymbol.createSimple({**look, **colours})
+        # Anomalies are drawn over their quiet neighbours.
+        symbol.symbolLayer(0).setRenderingPass(min(round(abs(shade - usual) / step), CLASSES))
         ranges.append(QgsRendererRange(low, high, symbol, f"{label} {unit}".rstrip()))
     # QGIS would run any other name as an expression.
     is_plain = re.fullmatch(r"[A-Za-z_]\w*", field, re.ASCII)
     attribute = field if is_plain else QgsExpression.quotedColumnRef(field)
     renderer = QgsGraduatedSymbolRenderer(attribute, ranges[::-1])
+    renderer.setUsingSymbolLevels(True)
 
     document = QDomDocument("qgis")
     root = document.appendChild(document.createElement("qgis")).toElement()

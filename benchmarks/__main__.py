@@ -4,7 +4,7 @@ import argparse
 import sys
 from importlib import import_module
 
-GROUPS = ("continuation", "tables")
+GROUPS = ("continuation", "tables", "source_layer", "levelling")
 
 
 def main() -> int:

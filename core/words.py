@@ -1,5 +1,7 @@
 """Numbers as they are written in logs, names and reports."""
 
+import math
+
 
 def rounded(value: float, digits: int = 3) -> str:
     """To `digits` significant figures, with no exponent for everyday sizes."""
@@ -8,3 +10,9 @@ def rounded(value: float, digits: int = 3) -> str:
 
 def metres(length: float, digits: int = 3) -> str:
     return f"{rounded(length, digits)} m"
+
+
+def round_number(value: float) -> float:
+    """The greatest of 1, 2, 2.5 and 5 times a power of ten that is not above `value`."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return max(step * power for step in (1, 2, 2.5, 5) if step * power <= value * (1 + 1e-9))

@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingException  # type: ignore[attr-defined]
 
 from ..core.errors import InputError
-from . import continuation, reference
+from . import continuation, reference, source_depth
 from .headless import headless_qgis
 from .workspace import Workspace
 
@@ -39,6 +39,7 @@ def _run(options: argparse.Namespace) -> Path:
         continuation.own_grid(workspace, options.grid, options.height, options.depth, options.unit)
     else:
         continuation.sample(workspace, options.height, options.depth)
+        source_depth.samples(workspace)
     return workspace.save()
 
 

@@ -42,7 +42,6 @@ def _up_and_down(workspace: Workspace, source: str, name: str, height: float, de
         "continue_downward",
         INPUT=source,
         DEPTH=depth,
-        OUTPUT=workspace.path(f"{stem}_down.tif"),
-        REPORT=workspace.path(f"{stem}_down.html"),
+        **workspace.outputs(f"{stem}_down", ".tif"),
     )
     workspace.show(down["OUTPUT"], f"{name}, down {metres(depth, 6)}")

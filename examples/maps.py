@@ -22,7 +22,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..core.errors import InputError
 
-MARGIN, SIDE, LEGEND, FOOT = 5, 160, 62, 16
+MARGIN, SIDE, LEGEND, FOOT = 5, 160, 76, 16
 DOTS_PER_INCH = 120
 
 

@@ -1,14 +1,16 @@
 """Synthetic surveys for the examples. None of this was measured."""
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
 
 from ..algorithms.projections import wkt_of
 from ..core.arrays import Array
 from ..core.survey.grid import Grid
+from ..core.survey.table import Table
 
 CRS = "EPSG:32633"
 WEST, NORTH = 494_000.0, 6_210_000.0
+# The constant of gravitation, giving mGal.
+MILLIGALS = 6.6743e-11 * 1e5
 
 
 def dipole_anomaly(east: Array, north: Array, up: Array | float) -> Array:
@@ -39,6 +41,48 @@ def magnetic_grid() -> Grid:
     ragged = 350 * np.sin(north / 450) + 200 * np.sin(north / 170)
     values[(east + 0.5 * north + ragged > 14_800) | (east + north < 1800)] = np.nan
     values[np.hypot(east - 6800, north - 8200) < 450] = np.nan
-    crs = wkt_of(QgsCoordinateReferenceSystem(CRS))
+    return _placed(values, cell, "nT")
+
+
+def flight_lines() -> Table:
+    """The same sources, flown on a drape with lines 250 m apart."""
+    line, east = np.mgrid[:40, 0:12_000:40.0].reshape(2, -1)
+    north = 125 + 250 * line + 15 * np.sin(east / 700 + line)
+    up = 120 + 110 * np.sin(east / 1500) * np.cos(north / 1100)
+    field = dipole_anomaly(east, north, up) + np.random.default_rng(2).normal(0, 0.5, east.size)
+    columns = {
+        "line": 1000 + 10 * line,
+        "x": WEST + east,
+        "y": NORTH - 10_000 + north,
+        "elevation (m)": up,
+    }
+    return Table({name: values.round(2) for name, values in {**columns, "mag (nT)": field}.items()})
+
+
+def gravity_grid() -> Grid:
+    """Two dense spheres, 300 m and 400 m deep, with noise."""
+    south, east = (np.indices((128, 128)) - 63.5) * 25
+    spheres = [(1e10, -300, 0, 300), (3e10, 300, 100, 400)]
+    pulls = [
+        mass * z / ((east - x) ** 2 + (south + y) ** 2 + z**2) ** 1.5 for mass, x, y, z in spheres
+    ]
+    noise = np.random.default_rng(3).normal(0, 0.007, east.shape)
+    return _placed(MILLIGALS * np.sum(pulls, axis=0) + noise, 25, "mGal")
+
+
+def gravity_profiles() -> Table:
+    """Three lines across two dense ridges that deepen to the north."""
+    line, east = np.mgrid[:3, -1000:1001:10.0].reshape(2, -1)
+    ridges = [(4e6, -200, 200 + 50 * line), (1.6e7, 150, 300 + 50 * line)]
+    pulls = [2 * mass * z / ((east - x) ** 2 + z**2) for mass, x, z in ridges]
+    field = MILLIGALS * np.sum(pulls, axis=0) + np.random.default_rng(4).normal(0, 0.002, east.size)
+    return Table(
+        {"line": line + 1, "x": WEST + east, "y": NORTH + 400 * line, "gravity (mGal)": field}
+    )
+
+
+def _placed(values: Array, cell: float, unit: str) -> Grid:
     transform = (WEST, cell, 0.0, NORTH, 0.0, -cell)
-    return Grid(values.astype("f4"), transform, crs, unit="nT", settings={"data": "synthetic"})
+    return Grid(
+        values.astype("f4"), transform, wkt_of(CRS), unit=unit, settings={"data": "synthetic"}
+    )

@@ -14,7 +14,9 @@ from qgis.core import (
 
 from ..algorithms.grids_out import save_grid
 from ..core.errors import InputError
+from ..core.formats.tables.writing import write_table
 from ..core.survey.grid import Grid
+from ..core.survey.table import Table
 from .maps import export_map
 
 
@@ -44,6 +46,9 @@ class Workspace:
     def path(self, name: str) -> str:
         return str(self.folder / name)
 
+    def outputs(self, stem: str, suffix: str) -> dict[str, str]:
+        return {"OUTPUT": self.path(stem + suffix), "REPORT": self.path(f"{stem}.html")}
+
     def run(self, algorithm: str, **parameters: object) -> dict[str, Any]:
         import processing
 
@@ -52,6 +57,10 @@ class Workspace:
 
     def store(self, grid: Grid, name: str) -> str:
         save_grid(grid, self.folder / name)
+        return self.path(name)
+
+    def store_table(self, table: Table, name: str) -> str:
+        write_table(table, self.folder / name)
         return self.path(name)
 
     def show(self, source: str, title: str, *beneath: QgsMapLayer) -> QgsMapLayer:

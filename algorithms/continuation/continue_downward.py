@@ -7,6 +7,7 @@ from ..grids_in import input_raster, read_grid
 from ..grids_out import write_grid
 from ..job import Job
 from ..raster_styles import scale_shown
+from . import shared
 
 
 class ContinueDownward(Algorithm):
@@ -33,16 +34,15 @@ class ContinueDownward(Algorithm):
         return [
             *declare.input_grid(),
             declare.number("DEPTH", "Depth below the survey (m)", 50, "How far down to go."),
-            declare.damping_method(),
+            shared.damping_method(),
             declare.unit(),
             declare.match_colours(),
-            *declare.advanced(*declare.damping_overrides(), declare.padding()),
+            *declare.advanced(*shared.damping_overrides(), shared.padding()),
             declare.output_grid("OUTPUT", "Continued downward"),
             declare.report(),
         ]
 
     def compute(self, job: Job) -> None:
-        from ...core.continuation.damping import METHODS
         from ...core.continuation.downward import downward
 
         layer, band, depth = input_raster(job), job.integer("BAND"), job.number("DEPTH")
@@ -51,11 +51,8 @@ class ContinueDownward(Algorithm):
             grid,
             depth,
             job.progress.part(0.2, 0.9),
-            method=job.choice("METHOD", METHODS),
-            iterations=job.integer("ITERATIONS"),
-            noise=job.number("NOISE"),
-            cutoff=job.number("CUTOFF"),
             padding=job.number("PADDING"),
+            **shared.damping_settings(job),
         )
         scale = scale_shown(layer, band, grid) if job.flag("MATCH_COLOURS") else None
         write_grid(job, "OUTPUT", result.grid, f"{layer.name()} down {metres(depth, 6)}", scale)

@@ -6,6 +6,7 @@ from ..grids_in import input_raster, read_grid
 from ..grids_out import write_grid
 from ..job import Job
 from ..raster_styles import scale_shown
+from . import shared
 
 
 class ContinueUpward(Algorithm):
@@ -38,7 +39,7 @@ class ContinueUpward(Algorithm):
                     "Spectral suits a sampled smooth field. Constant cells integrates the "
                     "Poisson kernel over each cell, which suits blocky models.",
                 ),
-                declare.padding(),
+                shared.padding(),
             ),
             declare.output_grid("OUTPUT", "Continued upward"),
             declare.output_grid("RESIDUAL", "Residual", by_default=False),

@@ -10,6 +10,7 @@ from ..errors import InputError, require_choice, require_not_negative, require_p
 from ..numerics.blocks import in_blocks
 from ..progress import SILENT, Progress
 from ..survey.grid import Grid
+from .poisson import cell_weights, rectangular_cell
 from .spectrum import Lattice, Spectrum
 
 Kernel = Literal["spectral", "cell"]
@@ -17,7 +18,6 @@ KERNELS: tuple[Kernel, ...] = get_args(Kernel)
 
 # exp(-FLOOR) counts as zero. Going lower gives subnormal numbers, which are slow.
 FLOOR = 40.0
-MOST_SKEW_DEGREES = 2.0
 
 
 def upward(
@@ -67,25 +67,16 @@ def attenuation(k: Array, height: float) -> Array:
 
 def _cell_factors(lattice: Lattice, height: float, progress: Progress) -> Array:
     """The transform of the cell weights, for frequencies from zero up. The rest mirror them."""
-    cell = np.hypot(*lattice.steps)
-    skew = np.degrees(np.arcsin(abs(lattice.steps[:, 0] @ lattice.steps[:, 1]) / cell.prod()))
-    if skew > MOST_SKEW_DEGREES:
-        raise InputError(
-            f"On the ground, the corners of these cells are {skew:.0f}° from square, and the cell "
-            "kernel needs rectangles. Use the spectral kernel, or reproject to UTM."
-        )
-    x = (np.arange(lattice.shape[1] // 2 + 2) - 0.5)[:, np.newaxis] * cell[0]
-    y = (np.arange(lattice.shape[0] // 2 + 2) - 0.5) * cell[1]
-    factors = np.empty((x.size - 1, y.size - 1), lattice.dtype)
+    cell = rectangular_cell(lattice.steps, "Use the spectral kernel, or reproject to UTM.")
+    y, x = (np.arange(length // 2 + 1) for length in lattice.shape)
+    factors = np.empty((x.size, y.size), lattice.dtype)
 
     def weigh(block: slice) -> None:
-        edges = x[block.start : block.stop + 1]
-        corners = np.arctan(edges * y / (height * np.sqrt(edges**2 + y**2 + height**2)))
-        factors[block] = fft.dct(np.diff(np.diff(corners), axis=0) / (2 * np.pi), type=1)
+        factors[block] = fft.dct(cell_weights(x[block], y, cell, height), type=1)
 
     def across(block: slice) -> None:
         factors[:, block] = fft.dct(factors[:, block], type=1, axis=0)
 
-    in_blocks(weigh, x.size - 1, y.size, progress.part(0, 0.7))
-    in_blocks(across, y.size - 1, x.size, progress.part(0.7, 1))
+    in_blocks(weigh, x.size, y.size, progress.part(0, 0.7))
+    in_blocks(across, y.size, x.size, progress.part(0.7, 1))
     return factors

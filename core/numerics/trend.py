@@ -27,3 +27,11 @@ def robust_plane(x: Array, y: Array, values: Array) -> tuple[float, float, float
         weights = 1 / np.maximum(misfit / misfit.mean(), 0.05)
     slope_x, slope_y = float(fitted[1] / size), float(fitted[2] / size)
     return float(level + fitted[0] - slope_x * x.mean() - slope_y * y.mean()), slope_x, slope_y
+
+
+def line_through_ends(distance: Array, values: Array) -> np.poly1d:
+    """The robust straight line through the outer twentieth of a profile at each end."""
+    place = np.abs(np.linspace(-1, 1, distance.size))
+    ends = place >= 0.9
+    level, slope, _ = robust_plane(distance[ends], 0 * distance[ends], values[ends])
+    return np.poly1d([slope, level])

@@ -63,6 +63,17 @@ class ColourScale:
         digits = 2 - int(np.ceil(np.log10((high - low) / 2)))
         return cls.between(round(low, digits), round(high, digits), diverging=False)
 
+    @classmethod
+    def peaked(cls, values: Array) -> "ColourScale":
+        """For values of one sign that are mostly zero, where the peaks are what matters."""
+        finite = _finite_sample(values)
+        sizes = np.sort(np.abs(finite))
+        # Half of the total lies in cells beyond this size.
+        reach = float(f"{1.5 * sizes[np.searchsorted(sizes.cumsum(), sizes.sum() / 2)]:.2g}") or 1.0
+        both, half = cls.between(-reach, reach, diverging=True), STOPS // 2
+        side = slice(half, None) if finite.sum() >= 0 else slice(half + 1)
+        return cls(both.values[side], both.colours[side])
+
     def colour_at(self, value: float) -> str:
         return self.colours[int(np.abs(np.subtract(self.values, value)).argmin())]
 

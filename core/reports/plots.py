@@ -14,6 +14,8 @@ from .colours import ColourScale
 
 INK, BLUE, RED, GREY = "#1d2733", "#2b6cb0", "#c0392b", "#8a94a0"
 MAP_PIXELS = 700
+# A report plots this many lines, and lists the rest.
+LINES_DRAWN = 6
 
 
 def panels(columns: int, rows: int = 1, height: float = 3.8) -> tuple[Figure, list[Any]]:
@@ -31,6 +33,11 @@ def with_unit(label: str, unit: str) -> str:
     return literal(f"{label} ({unit})" if unit else label)
 
 
+def colours(scale: ColourScale) -> dict[str, Any]:
+    ramp = LinearSegmentedColormap.from_list("tellura", scale.colours)
+    return {"cmap": ramp, "vmin": scale.values[0], "vmax": scale.values[-1]}
+
+
 def draw_map(axes: Any, grid: Grid, title: str, scale: ColourScale) -> None:
     """The grid on its map axes, measured on the ground from its centre."""
     stride = math.ceil(max(grid.shape) / MAP_PIXELS)
@@ -42,9 +49,7 @@ def draw_map(axes: Any, grid: Grid, title: str, scale: ColourScale) -> None:
     steps = per_unit[:, np.newaxis] * np.reshape(grid.transform, (2, 3))[:, 1:] / metres
     image = axes.imshow(
         grid.values[::stride, ::stride],
-        cmap=LinearSegmentedColormap.from_list("tellura", scale.colours),
-        vmin=scale.values[0],
-        vmax=scale.values[-1],
+        **colours(scale),
         extent=(-columns / 2, columns / 2, rows / 2, -rows / 2),
         interpolation="nearest",
         transform=Affine2D(np.pad(steps, (0, 1)) + np.diag([0, 0, 1])) + axes.transData,

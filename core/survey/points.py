@@ -33,6 +33,11 @@ class Points:
         table = Table({name: np.asarray(values) for name, values in columns.items()})
         return cls(np.asarray(x, float), np.asarray(y, float), table)
 
+    @classmethod
+    def along(cls, table: Table, distance: str, progress: Progress = SILENT) -> "Points":
+        """A table of distances, laid on the x axis. That is all that a profile needs."""
+        return cls(table.numbers(distance, "m", progress), np.zeros(len(table)), table)
+
     def __len__(self) -> int:
         return len(self.x)
 

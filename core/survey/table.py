@@ -25,6 +25,7 @@ class Table:
     rows: Array | None = None
     remarks: tuple[str, ...] = ()
     settings: Mapping[str, object] = field(default_factory=dict)
+    row_word: str = "row"
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), () if self.rows is None else self.rows))
@@ -44,7 +45,7 @@ class Table:
         return self.units.get(name) or split_unit(name)[1]
 
     def place(self, index: int) -> str:
-        return f"row {index + 1 if self.rows is None else self.rows[index]}"
+        return f"{self.row_word} {index + 1 if self.rows is None else self.rows[index]}"
 
     def numbers(self, name: str, unit: str = "", progress: Progress = SILENT) -> Array:
         """A column as floats, also if it is held as text. Given a `unit`, converted to that."""

@@ -67,6 +67,8 @@ def session():
     try:
         runs = json.loads((FOLDER / "runs.json").read_text())
         grid = utils.iface.addRasterLayer(str(FOLDER / "mass.tif"), "mass")
+        for name in ("line", "masses"):
+            utils.iface.addVectorLayer(str(FOLDER / f"{name}.gpkg"), "", "ogr").setName(name)
         seen["dialogs"] = [from_dialog(algorithm, parameters) for algorithm, parameters in runs]
         seen["model"] = from_dialog(two_step_model(grid.source()), {})
         utils.iface.mainWindow().grab().save(str(FOLDER / "window.png"))

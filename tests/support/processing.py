@@ -1,6 +1,8 @@
 """Running algorithms by id in the tests' own QGIS."""
 
+import geopandas
 import numpy as np
+from osgeo import ogr, osr
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject
 
 
@@ -49,3 +51,24 @@ def column(layer, name):
 def places(layer):
     points = [feature.geometry().vertexAt(0) for feature in layer.getFeatures()]
     return np.array([(point.x(), point.y()) for point in points]).T
+
+
+def point_layer(path, east, north, crs="EPSG:32633", **columns):
+    """A GeoPackage of points, placed in metres from a spot where UTM's scale is one."""
+    frame = geopandas.GeoDataFrame(
+        columns, geometry=geopandas.points_from_xy(east + 680_000, north + 6e6), crs="EPSG:32633"
+    ).to_crs(crs)
+    package = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    layer = package.CreateLayer(path.stem, osr.SpatialReference(frame.crs.to_wkt()), ogr.wkbPoint)
+    for name in columns:
+        kinds = {"f": ogr.OFTReal, "i": ogr.OFTInteger}
+        layer.CreateField(ogr.FieldDefn(name, kinds.get(frame[name].dtype.kind, ogr.OFTString)))
+    layer.StartTransaction()
+    for row in frame.to_dict("records"):
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometry(ogr.CreateGeometryFromWkb(row.pop("geometry").wkb))
+        for name, value in row.items():
+            feature.SetField(name, value)
+        layer.CreateFeature(feature)
+    layer.CommitTransaction()
+    return str(path)

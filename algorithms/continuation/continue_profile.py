@@ -1,0 +1,52 @@
+from ...core.words import metres
+from .. import parameters as declare
+from ..base import CONTINUATION, Algorithm
+from ..job import Job
+from ..points_in import read_survey
+from ..tables_out import write_features
+from . import shared
+
+
+class ContinueProfile(Algorithm):
+    ID = "continue_profile"
+    TITLE = "Continue profiles"
+    GROUP = CONTINUATION
+    TAGS = "gravity, magnetic, continuation, upward, downward, profile, line, traverse"
+    HELP = (
+        "Gives the field along lines of stations as it would be measured higher or lower.",
+        "Lines may be unsorted, unevenly spaced and gapped, and a layer may hold many. The result "
+        "comes back on the same points, in the field 'continued'. Going down, the damping is "
+        "chosen for each line from its own spectrum.",
+        "It assumes that each line is level, and that the sources are long and lie across it. For "
+        "compact sources, or stations at different heights, use Level survey.",
+    )
+
+    def parameters(self) -> list[declare.Parameter]:
+        return [
+            *shared.profiles(),
+            declare.number("SHIFT", "Shift (m; up is positive)", 10, "Negative goes down."),
+            shared.damping_method(),
+            declare.unit(),
+            *declare.advanced(*shared.damping_overrides(), shared.distance_field()),
+            declare.output_features("OUTPUT", "Continued profiles"),
+            declare.report(),
+        ]
+
+    def compute(self, job: Job) -> None:
+        from ...core.continuation.profiles import continue_profile
+
+        survey, shift = read_survey(job, job.progress.part(0, 0.3)), job.number("SHIFT")
+        result = continue_profile(
+            survey.points,
+            survey.field,
+            shift,
+            job.progress.part(0.3, 0.7),
+            line_field=job.text("LINE_FIELD"),
+            **shared.damping_settings(job),
+        )
+        title = f"{survey.name} {'up' if shift > 0 else 'down'} {metres(abs(shift), 6)}"
+        write_features(job, "OUTPUT", survey.features(result.points), title, "continued")
+        if job.wants("REPORT"):
+            from ...core.reports.profiles import profile_report
+
+            job.write_report(profile_report(result, survey.name))

@@ -1,0 +1,1 @@
+"""A thin layer of one sign that explains a field, and how deep it can lie."""

@@ -1,0 +1,39 @@
+"""The cells of the level grid."""
+
+import math
+
+import numpy as np
+from scipy import spatial
+
+from ...arrays import Array
+from ...memory import available_memory, require_memory
+from ...numerics.blocks import WORKERS
+from ...survey.grid import Grid
+from ...survey.points import Points, bounds_of_points
+from ...words import metres
+
+
+def empty_grid(points: Points, used: Array, pixel: float) -> Grid:
+    # Where a map metre is nearly a ground metre, as in UTM, the pixel stays a round number.
+    width, height = (
+        pixel / (1 if abs(unit - 1) < 0.002 else unit) for unit in points.frame.metres_per_unit
+    )
+    west, south, east, north = bounds_of_points(points.x[used], points.y[used])
+    left, top = math.floor(west / width), math.floor(north / height) + 1
+    shape = top - math.floor(south / height), math.floor(east / width) + 1 - left
+    needed = 170.0 * shape[0] * shape[1]
+    fitting = pixel * max(1.5, math.sqrt(needed / available_memory()))
+    mend = f"Use a pixel of {metres(1.1 * fitting, 2)} or more, or look for a stray station."
+    require_memory(needed, f"A grid of {shape[1]:,} × {shape[0]:,} cells", mend)
+    transform = (left * width, width, 0.0, top * height, 0.0, -height)
+    return Grid(np.full(shape, np.nan), transform, points.crs, points.frame)
+
+
+def cells_near(grid: Grid, places: Array, distance: float) -> tuple[Array, Array]:
+    """Which cells lie within `distance` of a station, and their easting and northing."""
+    cells = np.column_stack([axis.ravel() for axis in grid.frame.to_local(*grid.cell_centres())])
+    tree = spatial.cKDTree(places[:, :2], balanced_tree=False)
+    # A cell that holds a station always counts.
+    distance = max(distance, 0.51 * math.hypot(*grid.cell_size))
+    near = np.isfinite(tree.query(cells, distance_upper_bound=distance, workers=WORKERS)[0])
+    return near, cells[near]

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from scipy import ndimage, optimize
+from support.fields import centred_axes, error_of_peak, point_mass_grid, ragged_mask, two_masses
+from support.logs import listening
+
+from tellura import Grid, InputError, read_grid, source_layer, source_layer_report
+
+
+def peaks(density):
+    """Map x and y of the two highest local maxima, from west to east."""
+    size = np.abs(np.nan_to_num(density.values))
+    highest = np.argsort(-(size * (size == ndimage.maximum_filter(size, 9))), axis=None)[:2]
+    return np.array(
+        sorted(zip(*(axis.flat[highest] for axis in density.cell_centres()), strict=True))
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_reference_masses_are_found(seed):
+    result = source_layer(two_masses(seed=seed))
+    assert 280 <= result.depth <= 360
+    assert np.abs(peaks(result.density) - [(-300, 0), (300, 100)]).max() <= 50
+    assert result.density.values.sum() * 25**2 == pytest.approx(4e10, rel=0.05)
+    assert (result.density.unit, result.search.regional) == ("kg/m²", "none")
+
+
+def test_a_low_on_a_level_with_holes_stored_south_up():
+    values = -35 - two_masses().values
+    values[ragged_mask(values.shape, 0.1, blob=2)] = np.nan
+    result = source_layer(Grid(values[::-1], (-1600, 25, 0, -1600, 0, 25), unit="mGal"))
+    assert (result.search.sign, result.search.regional) == (-1, "plane")
+    assert 280 <= result.depth <= 360
+    np.testing.assert_array_equal(np.isnan(result.continued.values), np.isnan(values[::-1]))
+    assert np.nanmedian(result.continued.values) == pytest.approx(-35, abs=0.05)
+    assert source_layer_report(result).html.count("<img") == 3
+
+
+@pytest.mark.parametrize("depth", [200, 300, 400])
+def test_fitted_field_agrees_with_dense_least_squares(depth):
+    grid = two_masses(28, 100)
+    east, north = (axis.ravel() for axis in centred_axes(28, 28, 100))
+    nodes, weights = np.polynomial.legendre.leggauss(3)
+    matrix = sum(
+        wx
+        * wy
+        * 2500
+        * depth
+        / 2
+        / np.pi
+        / ((east - east[:, None] + 50 * x) ** 2 + (north - north[:, None] + 50 * y) ** 2 + depth**2)
+        ** 1.5
+        for x, wx in zip(nodes, weights, strict=True)
+        for y, wy in zip(nodes, weights, strict=True)
+    )
+    dense = matrix @ optimize.nnls(matrix, grid.values.ravel(), maxiter=50_000)[0]
+    result = source_layer(grid, listening()[0], depth=depth, regional="none")
+    assert error_of_peak(result.modelled.values.ravel(), dense) < 0.005
+
+
+def test_the_continued_field_is_the_field_at_that_depth():
+    result = source_layer(point_mass_grid(600, 96), depth=250)
+    assert (
+        error_of_peak(result.continued.values[8:-8, 8:-8], point_mass_grid(350, 80).values) < 0.02
+    )
+
+
+def test_a_total_field_anomaly_does_not_suit(data):
+    with pytest.raises(InputError, match="both signs"):
+        source_layer(read_grid(data / "grids/wittichica_mag.tif"))
+
+
+def test_a_given_sign_goes_ahead_with_a_warning():
+    grid, (progress, _, warnings) = two_masses(48, 60), listening()
+    source_layer(grid.derived(np.gradient(grid.values)[0]), progress, depth=100, sign="positive")
+    assert "both signs" in warnings[0]
