@@ -40,6 +40,7 @@ def levelling_report(result: LevelledSurvey, name: str = "Survey") -> Page:
     left.set(
         xlabel="Depth below the lowest station (m)", ylabel=with_unit("Error of prediction", unit)
     )
+    left.tick_params(which="minor", labelbottom=False)
     left.legend(frameon=False)
     right.semilogx(choice.dampings, choice.scores, "o-", color=INK, markersize=3)
     right.axvline(choice.damping, color=GREY)

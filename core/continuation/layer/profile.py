@@ -19,6 +19,7 @@ from .suitability import LayerSettings, Regional, Sign, choose_sign, density_sca
 MOST_CELLS = 500
 SCAN_RATIO = 1.25
 PRECISION = 0.005
+SMOOTHING_SLACK = 1.03
 # No reading is better than this share of the anomaly, which keeps synthetic data well behaved.
 NOISE_FLOOR = 1e-6
 
@@ -153,7 +154,7 @@ class _LineFit:
         self.values = self.sign * values
         self.border = self.sign * (values - above_border)
 
-    def solve(self, regional: Regional, depth: float) -> Trial:
+    def solve(self, regional: Regional, depth: float, damping: float = 0.0) -> Trial:
         self.progress.check()
         height = (depth + self.above_lowest)[:, np.newaxis]
         matrix = np.diff(np.arctan((self.edges - self.distance[:, np.newaxis]) / height)) / np.pi
@@ -162,9 +163,11 @@ class _LineFit:
         floor = self.border * (regional == "plane")
         if terms:
             floor = floor + lowest_regional(self.values - floor)
-        solution, convergence = dense_nonnegative(
-            np.column_stack([matrix, *terms]), self.values - floor
-        )
+        system, data = np.column_stack([matrix, *terms]), self.values - floor
+        if damping:
+            system = np.vstack([system, damping * np.eye(self.nodes.size, system.shape[1])])
+            data = np.r_[data, np.zeros(self.nodes.size)]
+        solution, convergence = dense_nonnegative(system, data)
         layer, sizes = np.split(solution, [self.nodes.size])
         background = floor + sum(size * term for size, term in zip(sizes, terms, strict=True))
         residual = self.values - background - matrix @ layer
@@ -204,11 +207,25 @@ class _LineFit:
                 chosen = bisect_depth(
                     solve, chosen, min(deeper, key=lambda t: t.depth), reachable, PRECISION
                 )
+        place = trials.index(chosen)
+        trials[place] = chosen = self._smoothed(regional, chosen, noise, margin)
         trials.sort(key=lambda trial: trial.depth)
         given = bool(self.asked.depth), bool(self.asked.noise)
         return DepthSearch(
             chosen, trials, self.sign, regional, noise, margin * noise, *given, self.limits
         )
+
+    def _smoothed(self, regional: Regional, best: Trial, noise: float, margin: float) -> Trial:
+        """Above the sources the best layer is a comb of spikes. A smooth one fits as well."""
+        allowed = min(max(SMOOTHING_SLACK * best.misfit, noise), margin * noise)
+        low, high, smooth = -7.0, 0.0, best
+        for _ in range(6 if allowed > 1.005 * best.misfit else 0):
+            power = (low + high) / 2
+            trial = self.solve(regional, best.depth, 10**power)
+            low, high, smooth = (
+                (power, high, trial) if trial.misfit <= allowed else (low, power, smooth)
+            )
+        return smooth
 
     def _noise_left(self, scan: list[Trial]) -> float:
         """What good fits leave over, which is steadier than the scatter between neighbours."""

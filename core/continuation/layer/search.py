@@ -15,7 +15,7 @@ WORTH_DEEPER, WORTH_CLOSER = 1.3, 0.5
 HEAVY_RIM = 0.1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trial:
     """The best layer at one depth."""
 
