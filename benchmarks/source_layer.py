@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import optimize
 
-from ..core.continuation.layer.grid import source_layer
+from ..core.continuation.layer.grid import RIM, source_layer
 from ..core.continuation.poisson import cell_weights
 from ..core.continuation.upward import upward
 from ..core.survey.grid import Grid
@@ -33,9 +33,13 @@ def search_large() -> None:
 
 def rows() -> Iterator[Row]:
     small, depth = two_masses(64, 50), 300.0
-    weights = cell_weights(np.arange(64), np.arange(64), (50, 50), depth)
+    offsets = np.arange(64 + RIM)
+    weights = cell_weights(offsets, offsets, (50, 50), depth)
+    under_row, under_column = np.indices((64 + 2 * RIM,) * 2).reshape(2, -1) - RIM
     row, column = np.indices(small.shape).reshape(2, -1)
-    matrix = weights[np.abs(row - row[:, np.newaxis]), np.abs(column - column[:, np.newaxis])]
+    matrix = weights[
+        np.abs(under_row - row[:, np.newaxis]), np.abs(under_column - column[:, np.newaxis])
+    ]
     dense: list[np.ndarray] = []
     (theirs,) = best_times(
         lambda: dense.append(optimize.nnls(matrix, small.values.ravel())[0]), rounds=1

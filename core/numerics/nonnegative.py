@@ -62,8 +62,8 @@ def nonnegative_deconvolution(
     and the norm of the excess then and now.
     """
     window = tuple(slice(length) for length in start.shape)
-    share = DATA_WEIGHT * blur.factors / (DATA_WEIGHT * blur.factors**2 + SIGN_WEIGHT)
-    rest = 1 - share * blur.factors
+    sign_weight = SIGN_WEIGHT
+    share, rest = _shares(blur, sign_weight)
     unknown = np.zeros(blur.shape, start.dtype)
     unknown[window] = start
     predicted = blur.inverse(blur.factors * blur.transform(unknown))
@@ -91,7 +91,22 @@ def nonnegative_deconvolution(
             if is_enough(step, earlier, norm):
                 return best, Convergence(True, step, least)
             earlier, check = norm, 2 * step
+            # The state's positive part is the solution, and the rest is the constraint's force.
+            # Steps are fastest while the two are of a size.
+            positive = np.zeros_like(unknown)
+            positive[window] = np.maximum(unknown[window], 0)
+            force = unknown - positive
+            ratio = (dot(force, force) / (dot(positive, positive) or 1)) ** 0.5
+            factor = float(np.clip(ratio, 0.25, 4))
+            unknown, sign_weight = positive + force / factor, sign_weight * factor
+            share, rest = _shares(blur, sign_weight)
     return best, Convergence(False, MOST_STEPS, least)
+
+
+def _shares(blur: EvenConvolution, sign_weight: float) -> tuple[Array, Array]:
+    """How the prediction and the unknown are weighed at each wavenumber to reconcile them."""
+    share = DATA_WEIGHT * blur.factors / (DATA_WEIGHT * blur.factors**2 + sign_weight)
+    return share, 1 - share * blur.factors
 
 
 def _polished(blur: EvenConvolution, excess_of: Operator, solution: Array) -> Array:

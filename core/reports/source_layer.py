@@ -77,7 +77,7 @@ def source_layer_profile_report(result: ProfileLayers, name: str = "Profiles") -
         figure, plots = panels(1, len(shown), height=1.5)
         for axes, trial in zip(plots, shown, strict=True):
             density = search.sign * result.density_per_field * trial.layer
-            colour = BLUE if trial is search.chosen else GREY
+            colour = BLUE if trial.depth == search.chosen.depth else GREY
             axes.fill_between(each.nodes, density, step="mid", color=colour)
             axes.set_title(_label(trial, search), loc="left", fontsize="medium")
             axes.set_ylabel(literal(table.unit("density")))
@@ -108,7 +108,7 @@ def _several(search: DepthSearch) -> list[Trial]:
 
 
 def _label(trial: Trial, search: DepthSearch) -> str:
-    return metres(trial.depth) + ", used" * (trial is search.chosen)
+    return metres(trial.depth) + ", used" * (trial.depth == search.chosen.depth)
 
 
 def _draw_misfit(axes: Any, search: DepthSearch, unit: str) -> None:

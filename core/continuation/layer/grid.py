@@ -23,7 +23,9 @@ NOISE_FLOOR = 0.02
 # The solver has converged when doubling its steps changes the misfit by less than this share.
 STALL = 0.02
 # At the chosen depth it holds out for better, for this many steps.
-PATIENT_STEPS = 320
+PATIENT_STEPS = 160
+# Mass piles up at the layer's rim to stand for sources outside. These cells keep it off the map.
+RIM = 3
 BYTES_PER_CELL = 270
 
 
@@ -68,12 +70,17 @@ def source_layer(
     require_grid_memory(grid.shape, BYTES_PER_CELL * grid.values.size, "Fitting a layer to")
     fit = _GridFit(grid, asked, progress)
     search = with_best_regional(fit.regionals, fit.search, fit.solve)
+    search = replace(
+        search, chosen=_cropped(search.chosen), trials=[_cropped(each) for each in search.trials]
+    )
     for choice in search.choices(grid.unit):
         progress.info(choice)
     for warning in search.warnings:
         progress.warn(warning)
     chosen, (scale, unit) = search.chosen, density_scale(grid.unit, progress)
-    own = np.where(fit.known, search.sign * chosen.layer, np.nan).astype(grid.values.dtype)
+    own = np.where(np.isfinite(grid.values), search.sign * chosen.layer, np.nan).astype(
+        grid.values.dtype
+    )
     settings = {"algorithm": "source_layer", "depth": chosen.depth, "noise": search.noise}
     settings |= {"sign": search.sign, "regional": search.regional, "misfit": chosen.misfit}
     settings |= {"converged": chosen.convergence.converged}
@@ -97,12 +104,13 @@ class _GridFit:
         self.sign, self.regionals = choose_sign(
             values[self.known], above_border, self.noise, asked, progress
         )
-        self.values, self.border = self.sign * values, self.sign * border
+        self.values, self.border = (np.pad(self.sign * each, RIM) for each in (values, border))
+        self.known = np.pad(self.known, RIM)
         self.allowed = allowance(self.count) * self.noise
         sides = np.multiply(grid.shape[::-1], self.cell)
         self.limits = max(self.cell), float(max(sides.min() / 2, 2 * max(self.cell)))
         self.mask = self.known.astype(np.float32)
-        row, column = np.indices(grid.shape)
+        row, column = np.indices(self.known.shape)
         self.terms: list[Array] = []
         for term in (self.mask, self.mask * row, self.mask * column):
             rest = term - sum(dot(term, other) * other for other in self.terms)
@@ -129,8 +137,7 @@ class _GridFit:
 
         def excess_of(predicted: Array) -> Array:
             excess = predicted - data
-            if self.count < excess.size:
-                excess *= self.mask
+            excess *= self.mask
             return excess - regional_in(excess) if terms else excess
 
         if start is None:
@@ -198,6 +205,13 @@ class _GridFit:
         return trial.depth
 
 
+def _cropped(trial: Trial) -> Trial:
+    layer, regional, residual = (
+        each[RIM:-RIM, RIM:-RIM] for each in (trial.layer, trial.regional, trial.residual)
+    )
+    return replace(trial, layer=layer, regional=regional, residual=residual)
+
+
 def _lean(trial: Trial) -> Trial:
     """Without the arrays that only the chosen depth needs."""
-    return replace(trial, regional=np.empty(0), residual=np.empty(0))
+    return replace(trial, regional=np.empty((0, 0)), residual=np.empty((0, 0)))

@@ -11,8 +11,6 @@ from .suitability import Regional
 
 # A regional is taken up if it lets the layer go this much deeper, or cuts the misfit this much.
 WORTH_DEEPER, WORTH_CLOSER = 1.3, 0.5
-# Or if, without it, this share of the layer lies in its outermost cells.
-HEAVY_RIM = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,15 +102,8 @@ def with_best_regional(
     chosen = simple.chosen
     if chosen.misfit > simple.allowed:
         depth, good = chosen.depth, max(WORTH_CLOSER * chosen.misfit, simple.allowed)
-    elif _rim_share(chosen.layer) > HEAVY_RIM:
-        depth, good = chosen.depth, simple.allowed
     elif simple.depth_given:
         return simple
     else:
         depth, good = WORTH_DEEPER * chosen.depth, simple.allowed
     return search(regionals[1]) if solve(regionals[1], depth).misfit <= good else simple
-
-
-def _rim_share(layer: Array) -> float:
-    """Mass piles up in the outermost cells when it stands in for a regional."""
-    return float(1 - layer[(slice(1, -1),) * layer.ndim].sum() / (layer.sum() or 1))

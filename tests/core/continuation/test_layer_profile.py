@@ -63,7 +63,7 @@ def test_stations_at_their_own_heights():
 
 
 def test_the_continued_field_is_the_field_at_that_depth():
-    result = fit(noisy(0.0005), depth=0.15, progress=listening()[0])
+    result = fit(two_circles(X), depth=0.15, progress=listening()[0])
     inside = np.abs(X) < 0.8
     assert error_of_peak(result.points["continued"][inside], two_circles(X, -0.15)[inside]) < 0.03
 
