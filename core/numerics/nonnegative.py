@@ -67,7 +67,8 @@ def nonnegative_deconvolution(
     unknown = np.zeros(blur.shape, start.dtype)
     unknown[window] = start
     predicted = blur.inverse(blur.factors * blur.transform(unknown))
-    best, least, earlier, check = start, np.inf, np.inf, FIRST_CHECK
+    left = excess_of(predicted[window])
+    best, least, earlier, check = start, dot(left, left) ** 0.5, np.inf, FIRST_CHECK
     for step in range(1, MOST_STEPS + 1):
         progress.check()
         # Each state is reflected in its own constraint; outside the window there is none to meet.

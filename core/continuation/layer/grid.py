@@ -18,6 +18,7 @@ from .search import DepthSearch, Solver, Trial, allowance, bisect_depth, with_be
 from .suitability import LayerSettings, Regional, Sign, choose_sign, density_scale, lowest_regional
 
 PRECISION = 0.03
+PLATEAU = 0.97
 # Misfits under this share of the field's deviation would take the solver too long to reach.
 NOISE_FLOOR = 0.02
 # The solver has converged when doubling its steps changes the misfit by less than this share.
@@ -157,7 +158,9 @@ class _GridFit:
             stall = STALL / 8 if final and steps < PATIENT_STEPS else STALL
             # A trial need only show on which side of the allowed misfit it will end.
             is_settled = not final and change < np.inf and not allowed < now < allowed + 2 * change
-            return is_settled or change < stall * max(now, expected)
+            # Early misfits swing, and two may agree by chance.
+            is_steady = change < stall * max(now, expected) and steps >= (80 if final else 40)
+            return is_settled or is_steady
 
         # The count of solves is not known ahead, so the bar closes in on the end.
         done = (1 - 0.85**solves for solves in (self.solves, self.solves + 1))
@@ -199,6 +202,12 @@ class _GridFit:
             following := min(2 * trial.depth, deepest) if fits else max(trial.depth / 2, shallowest)
         ) != trial.depth:
             earlier, trial = trial, solve(following)
+            is_level = not fits and PLATEAU * earlier.misfit < trial.misfit < 1.5 * self.noise
+            if is_level and not self.asked.noise and earlier.depth > 1.5 * trial.depth:
+                # Halving the depth did not help, so what is left is noise that the spectrum missed.
+                self.noise = max(self.noise, earlier.misfit, trial.misfit)
+                self.allowed, trial, fits = allowance(self.count) * self.noise, earlier, True
+                continue
             if (trial.misfit <= self.allowed) != fits:
                 good, bad = (earlier, trial) if fits else (trial, earlier)
                 return bisect_depth(solve, good, bad, self.allowed, PRECISION).depth

@@ -80,7 +80,7 @@ class DepthSearch:
 
 def allowance(count: int) -> float:
     """Misfit over noise that chance explains. A threshold of exactly one would be unstable."""
-    return math.sqrt(1.05 + 2.5 * math.sqrt(2 / count))
+    return math.sqrt(1.03 + 2.5 * math.sqrt(2 / count))
 
 
 def bisect_depth(solve: Solver, good: Trial, bad: Trial, allowed: float, precision: float) -> Trial:
