@@ -60,6 +60,12 @@ class Rings:
         short = self.power[self.wavenumber >= NOISE_BAND * self.wavenumber[-1]]
         return float(np.sqrt(np.quantile(short, 0.4)))
 
+    def broad_noise(self) -> float:
+        """As `noise`, but allowing for noise that gridding has smoothed a little."""
+        band = self.wavenumber >= NOISE_BAND / 2 * self.wavenumber[-1]
+        mean = np.average(self.power[band], weights=self.share[band])
+        return float(np.clip(np.sqrt(mean), self.noise(), 1.5 * self.noise()))
+
 
 def ring_sums(wavenumber: Array, power: Array, highest: float) -> Array:
     """Count, summed wavenumber and summed power per ring. Rings are narrower at the centre."""

@@ -18,7 +18,6 @@ from .search import DepthSearch, Solver, Trial, allowance, bisect_depth, with_be
 from .suitability import LayerSettings, Regional, Sign, choose_sign, density_scale, lowest_regional
 
 PRECISION = 0.03
-PLATEAU = 0.97
 # Misfits under this share of the field's deviation would take the solver too long to reach.
 NOISE_FLOOR = 0.02
 # The solver has converged when doubling its steps changes the misfit by less than this share.
@@ -100,7 +99,7 @@ class _GridFit:
         values = np.where(self.known, grid.values, border)
         above_border = (values - border)[self.known]
         self.noise = asked.noise or max(
-            Rings.of(spectrum).noise(), NOISE_FLOOR * float(above_border.std())
+            Rings.of(spectrum).broad_noise(), NOISE_FLOOR * float(above_border.std())
         )
         self.sign, self.regionals = choose_sign(
             values[self.known], above_border, self.noise, asked, progress
@@ -202,12 +201,6 @@ class _GridFit:
             following := min(2 * trial.depth, deepest) if fits else max(trial.depth / 2, shallowest)
         ) != trial.depth:
             earlier, trial = trial, solve(following)
-            is_level = not fits and PLATEAU * earlier.misfit < trial.misfit < 1.5 * self.noise
-            if is_level and not self.asked.noise and earlier.depth > 1.5 * trial.depth:
-                # Halving the depth did not help, so what is left is noise that the spectrum missed.
-                self.noise = max(self.noise, earlier.misfit, trial.misfit)
-                self.allowed, trial, fits = allowance(self.count) * self.noise, earlier, True
-                continue
             if (trial.misfit <= self.allowed) != fits:
                 good, bad = (earlier, trial) if fits else (trial, earlier)
                 return bisect_depth(solve, good, bad, self.allowed, PRECISION).depth
