@@ -26,6 +26,7 @@ class Group(NamedTuple):
 
 
 CONTINUATION = Group("continuation", "Continuation and depth")
+MAGNETICS = Group("magnetics", "Magnetic modelling")
 IMPORTING = Group("import", "Import")
 
 

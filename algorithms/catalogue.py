@@ -9,6 +9,10 @@ from .continuation.source_layer import SourceLayer
 from .continuation.source_layer_profile import SourceLayerProfile
 from .importing.import_grid import ImportGrid
 from .importing.import_table import ImportTable
+from .magnetics.magnetic_bodies import MagneticBodies
+from .magnetics.magnetic_points import MagneticPoints
+from .magnetics.magnetic_relief import MagneticRelief
+from .magnetics.magnetic_variation import MagneticVariation
 
 ALGORITHMS: tuple[type[Algorithm], ...] = (
     ContinueUpward,
@@ -17,6 +21,10 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     SourceLayer,
     SourceLayerProfile,
     LevelSurvey,
+    MagneticBodies,
+    MagneticRelief,
+    MagneticPoints,
+    MagneticVariation,
     ImportTable,
     ImportGrid,
 )

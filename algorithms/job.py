@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProperty,
     QgsProviderRegistry,
 )
+from qgis.PyQt.QtCore import QVariant
 
 from ..core.errors import InputError
 from ..core.formats.raster_rules import driver_for
@@ -93,6 +94,12 @@ class Job:
 
     def integer(self, name: str) -> int:
         return int(self.value(self.algorithm.parameterAsInt, name))
+
+    def is_given(self, name: str) -> bool:
+        """Whether the algorithm has this parameter, and it is not left empty."""
+        value = self.parameters.get(name)
+        is_empty = value is None or (isinstance(value, str | QVariant) and not value)
+        return self.algorithm.parameterDefinition(name) is not None and not is_empty
 
     def flag(self, name: str) -> bool:
         return bool(self.value(self.algorithm.parameterAsBoolean, name))

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -71,6 +72,14 @@ def input_grid() -> list[Parameter]:
     ]
 
 
+def raster(name: str, label: str, explanation: str, optional: bool = True) -> Parameter:
+    return explained(QgsProcessingParameterRasterLayer(name, label, None, optional), explanation)
+
+
+def extent(explanation: str) -> Parameter:
+    return explained(QgsProcessingParameterExtent("EXTENT", "Extent", None, True), explanation)
+
+
 def input_file(label: str, patterns: str, explanation: str) -> Parameter:
     parameter = QgsProcessingParameterFile("INPUT", label)
     parameter.setFileFilter(f"{label} ({patterns});;All files (*)")
@@ -80,16 +89,18 @@ def input_file(label: str, patterns: str, explanation: str) -> Parameter:
 def features(
     name: str, label: str, kind: str, explanation: str, optional: bool = False
 ) -> Parameter:
-    """`kind` is "Point", "Line" or "Polygon", or "" for any table."""
-    types = [getattr(QgsProcessing.SourceType, f"TypeVector{kind}")]
+    """`kind` is one or more of "Point Line Polygon", or "" for any table."""
+    types = [getattr(QgsProcessing.SourceType, f"TypeVector{each}") for each in kind.split(" ")]
     return explained(
         QgsProcessingParameterFeatureSource(name, label, types, None, optional), explanation
     )
 
 
-def column(name: str, label: str, explanation: str) -> Parameter:
-    """A field of INPUT, of any type: numbers that are held as text are read too."""
-    parameter = QgsProcessingParameterField(name, label, None, "INPUT", optional=name != "FIELD")
+def column(
+    name: str, label: str, explanation: str, parent: str = "INPUT", default: str | None = None
+) -> Parameter:
+    """A field of `parent`, of any type: numbers that are held as text are read too."""
+    parameter = QgsProcessingParameterField(name, label, default, parent, optional=name != "FIELD")
     return explained(parameter, explanation)
 
 

@@ -1,13 +1,14 @@
 """From a point layer, or a table of distances, to `Points`."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from osgeo import ogr
-from qgis.core import QgsProviderRegistry
+from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsProviderRegistry
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..core.arrays import Array
@@ -21,6 +22,8 @@ from ..core.survey.table import Table, distinct_names, text_column
 from .job import Job
 from .projections import frame_of, wkt_of
 from .tables_out import BATCH, UNIT_TAG, WKB_TYPES, Features, SourceFeatures
+
+Shape = TypeVar("Shape")
 
 
 @dataclass(frozen=True)
@@ -41,12 +44,9 @@ class Survey:
 
 def read_survey(job: Job, progress: Progress) -> Survey:
     """Reads INPUT, FIELD and UNIT, and ELEVATION_FIELD and DISTANCE_FIELD where they exist."""
-    source, layer = job.source("INPUT"), job.layer("INPUT")
-    if source is None:
-        raise InputError(
-            f"QGIS cannot open {job.parameters.get('INPUT')}. Bring it in with Import table."
-        )
-    table, (x, y, z) = _read_features(source, _stored_units(layer), progress)
+    source = job.source("INPUT")
+    table, places = read_features(job, "INPUT", place_of, progress)
+    x, y, z = np.array(places).T
     field = table.require(job.text("FIELD"))
     if unit := job.text("UNIT"):
         table = replace(table, units={**table.units, field: unit})
@@ -70,17 +70,27 @@ def read_survey(job: Job, progress: Progress) -> Survey:
     return Survey(points, source.sourceName(), field, elevation, source)
 
 
-def _read_features(source: Any, units: dict[str, str], progress: Progress) -> tuple[Table, Array]:
-    """Every attribute, and x, y and z."""
+def read_features(
+    job: Job, name: str, shape_of: Callable[[Any], Shape], progress: Progress
+) -> tuple[Table, list[Shape]]:
+    """Every attribute of a source, and what `shape_of` makes of each feature."""
+    source, units = job.source(name), _stored_units(job.layer(name))
+    if source is None:
+        raise InputError(
+            f"QGIS cannot open {job.parameters.get(name)}. Bring it in with Import table."
+        )
     fields, total = list(source.fields()), max(source.featureCount(), 1)
-    needed = total * sum((16 if field.isNumeric() else 80 for field in fields), 80.0)
+    needed = total * sum((16 if field.isNumeric() else 80 for field in fields), 250.0)
     require_memory(needed, f"Reading {source.sourceName()}", "Select part of it.")
-    features, parts, ids, places = (feature for feature in source.getFeatures()), [], [], []
+    # Faulty shapes are named by their readers, and not dropped or refused by QGIS.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks  # type: ignore[attr-defined]
+    features = (feature for feature in source.getFeatures(QgsFeatureRequest(), unchecked))
+    parts, ids, places = [], [], list[Shape]()
     while batch := list(islice(features, BATCH)):
         columns = zip(*(feature.attributes() for feature in batch), strict=True)
         parts.append([_column(field, cells) for field, cells in zip(fields, columns, strict=True)])
         ids += [feature.id() for feature in batch]
-        places.append(np.array([_place(feature) for feature in batch]))
+        places += map(shape_of, batch)
         progress.step(min(len(ids) / total, 1))
     if not ids:
         raise InputError(f"{source.sourceName()} has no features. Check any selection or filter.")
@@ -90,7 +100,7 @@ def _read_features(source: Any, units: dict[str, str], progress: Progress) -> tu
         for name, part in zip(names, zip(*parts, strict=True), strict=True)
     }
     units = {name: unit for name, unit in units.items() if name in table}
-    return Table(table, units, np.array(ids), row_word="feature"), np.concatenate(places).T
+    return Table(table, units, np.array(ids), row_word="feature"), places
 
 
 def _column(field: Any, cells: tuple[Any, ...]) -> Array:
@@ -109,7 +119,7 @@ def _text(cell: Any) -> str:
     return "" if cell is None or hasattr(cell, "isNull") else str(cell)
 
 
-def _place(feature: Any) -> tuple[float, float, float]:
+def place_of(feature: Any) -> tuple[float, float, float]:
     geometry = feature.geometry()
     if geometry.isEmpty():
         return math.nan, math.nan, math.nan

@@ -9,6 +9,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ..core.arrays import Array
 from ..core.errors import InputError
 from ..core.survey.frame import NO_CRS, Bounds, Ellipsoid, Frame
+from .gdal_errors import gdal_failures
 
 
 def wkt_of(crs: QgsCoordinateReferenceSystem | str) -> str:
@@ -50,3 +51,24 @@ def frame_of(wkt: str, bounds: Bounds) -> Frame:
 
     major, minor = globe.GetSemiMajor(), globe.GetSemiMinor()
     return Frame.on_globe(bounds, to_lon_lat, Ellipsoid(major, 1 - minor / major))
+
+
+def reproject(x: Array, y: Array, source: str, target: str) -> tuple[Array, Array]:
+    """Between two CRSs given as WKT. With either unknown, the coordinates are taken as they are."""
+    if not (source and target) or osr.SpatialReference(source).IsSame(osr.SpatialReference(target)):
+        return x, y
+    systems = osr.SpatialReference(source), osr.SpatialReference(target)
+    for system in systems:
+        system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    places = np.stack(np.broadcast_arrays(x, y), axis=-1).astype(float)
+    known = np.isfinite(places).all(axis=-1)
+    with gdal_failures("transform between the inputs' CRSs", "Check the CRS of each layer."):
+        transformation = osr.CoordinateTransformation(*systems)
+        parts = np.array_split(places[known], 1 + known.sum() // 100_000)
+        places[known] = np.vstack(
+            [
+                np.reshape(transformation.TransformPoints(part.tolist()), (-1, 3))[:, :2]
+                for part in parts
+            ]
+        )
+    return places[..., 0], places[..., 1]

@@ -42,9 +42,12 @@ class Progress:
         """The progress of a stage that spans `start` to `end` of this one."""
         return replace(self, on_step=lambda done: self.on_step(start + done * (end - start)))
 
-    def quiet(self) -> "Progress":
+    def without_steps(self) -> "Progress":
+        return replace(self, on_step=_ignore)
+
+    def quiet(self, warnings_too: bool = False) -> "Progress":
         """The same without the log, for a stage that is repeated many times."""
-        return replace(self, info=_ignore)
+        return replace(self, info=_ignore, warn=_ignore if warnings_too else self.warn)
 
 
 SILENT = Progress()

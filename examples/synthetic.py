@@ -81,6 +81,38 @@ def gravity_profiles() -> Table:
     )
 
 
+def volcano() -> Grid:
+    """A cone with a crater, on ground that slopes to the east."""
+    south, east = (np.indices((120, 120)) - 59.5) * 50
+    radius = np.hypot(east, south)
+    cone = 600 * np.exp(-((radius / 1100) ** 2)) - 220 * np.exp(-((radius / 280) ** 2))
+    return _placed(400 - 0.03 * east + cone, 50, "m")
+
+
+def ore_bodies() -> dict[str, object]:
+    """GeoJSON of a dipping magnetite lens, and of a plug with reversed remanence."""
+    angle = np.linspace(0, 2 * np.pi, 41)[np.r_[:40, 0]]
+    lens = np.c_[260 * np.cos(angle), 45 * np.sin(angle) + 90 * np.cos(angle)]
+    plug = np.c_[380 + 110 * np.cos(angle), -330 + 110 * np.sin(angle)]
+    rocks = [
+        (lens, {"top": -80, "bottom": -380, "kappa": 2.0, "rem": 0, "dip": 65, "dip_dir": 340}),
+        (plug, {"top": -120, "bottom": -400, "kappa": 0.05, "rem": -25, "dip": 90, "dip_dir": 0}),
+    ]
+    features = [
+        {
+            "type": "Feature",
+            "properties": fields,
+            "geometry": {"type": "Polygon", "coordinates": [np.add(ring, (WEST, NORTH)).tolist()]},
+        }
+        for ring, fields in rocks
+    ]
+    return {
+        "type": "FeatureCollection",
+        "crs": {"type": "name", "properties": {"name": CRS}},
+        "features": features,
+    }
+
+
 def _placed(values: Array, cell: float, unit: str) -> Grid:
     transform = (WEST, cell, 0.0, NORTH, 0.0, -cell)
     return Grid(

@@ -12,7 +12,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..algorithms.grids_out import save_grid
+from ..algorithms.grids_out import save_bands
 from ..core.errors import InputError
 from ..core.formats.tables.writing import write_table
 from ..core.survey.grid import Grid
@@ -56,7 +56,7 @@ class Workspace:
         return dict(processing.run(f"tellura:{algorithm}", parameters, feedback=PrintedFeedback()))
 
     def store(self, grid: Grid, name: str) -> str:
-        save_grid(grid, self.folder / name)
+        save_bands({"": grid}, self.folder / name)
         return self.path(name)
 
     def store_table(self, table: Table, name: str) -> str:

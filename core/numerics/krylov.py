@@ -1,5 +1,6 @@
 """Iterative solvers for systems that are known only by their products."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -61,3 +62,41 @@ def conjugate_gradients(
         previous, remaining, steps = alignment, dot(residual, residual), steps + 1
     share = float(np.sqrt(remaining / first))
     return solution * scale, Convergence(share <= tolerance, steps, share)
+
+
+def minimum_residual(
+    apply: Operator,
+    right_side: Array,
+    tolerance: float,
+    most_steps: int,
+    progress: Progress = SILENT,
+) -> tuple[Array, Convergence]:
+    """Solve a symmetric system that need not be definite (MINRES), starting from zero."""
+    solution, first = np.zeros_like(right_side), dot(right_side, right_side) ** 0.5
+    if first == 0:
+        return solution, Convergence(True, 0, 0.0)
+    basis, earlier_basis = right_side / first, np.zeros_like(right_side)
+    direction, earlier_direction = np.zeros_like(right_side), np.zeros_like(right_side)
+    cosine = earlier_cosine = 1.0
+    sine = earlier_sine = coupling = 0.0
+    remaining, steps = first, 0
+    while steps < most_steps and abs(remaining) > tolerance * first:
+        progress.step(math.log(abs(remaining) / first) / math.log(tolerance))
+        product = apply(basis)
+        diagonal = dot(product, basis)
+        product -= diagonal * basis + coupling * earlier_basis
+        following = dot(product, product) ** 0.5
+        # The last two rotations, and a new one, bring the Lanczos matrix to triangular form.
+        pivot = cosine * diagonal - earlier_cosine * sine * coupling
+        near, far = sine * diagonal + earlier_cosine * cosine * coupling, earlier_sine * coupling
+        norm = math.hypot(pivot, following)
+        earlier_cosine, earlier_sine, cosine, sine = cosine, sine, pivot / norm, following / norm
+        direction, earlier_direction = (
+            (basis - near * direction - far * earlier_direction) / norm,
+            direction,
+        )
+        solution += cosine * remaining * direction
+        basis, earlier_basis, coupling = product / (following or 1), basis, following
+        remaining, steps = -sine * remaining, steps + 1
+    share = abs(remaining) / first
+    return solution, Convergence(share <= tolerance, steps, share)

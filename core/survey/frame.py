@@ -100,6 +100,13 @@ class Frame:
         along_x, along_y = np.hypot(*self.to_metres)
         return float(along_x), float(along_y)
 
+    def pixel_size(self, metres: float) -> tuple[float, float]:
+        """In map units. Where those are nearly metres, as in UTM, a round size stays round."""
+        width, height = (
+            metres / (1 if abs(unit - 1) < 0.002 else unit) for unit in self.metres_per_unit
+        )
+        return width, height
+
     @property
     def grid_north(self) -> float:
         """The direction of the map's y axis, in degrees east of true north."""

@@ -46,6 +46,12 @@ def test_results_arrive_named_and_styled_from_dialogs_and_a_model(tmp_path):
         ("tellura:continue_profile", {"INPUT": line, "FIELD": "mag"}, "line up 10 m"),
         ("tellura:source_layer_profile", {"INPUT": line, "FIELD": "mag"}, "line, source layer"),
         ("tellura:level_survey", {"INPUT": masses, "FIELD": "mag"}, "masses at 0 m"),
+        ("tellura:magnetic_relief", {"DEM": grid, "CELL": 100}, "mass, ΔT"),
+        (
+            "tellura:magnetic_points",
+            {"DEM": grid, "CELL": 100, "POINTS": line},
+            "mass, at the stations",
+        ),
         ("tellura:import_grid", {"INPUT": grid}, "mass"),
         ("tellura:import_table", {"INPUT": str(table), "CRS": "EPSG:32633"}, "stations"),
     ] * 2
@@ -60,7 +66,9 @@ def test_results_arrive_named_and_styled_from_dialogs_and_a_model(tmp_path):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert json.loads((tmp_path / "seen.json").read_text()) == {
-        "dialogs": [{name: STYLES["mass" in name]} for _, _, name in runs],
+        "dialogs": [
+            {name: STYLES["mass" in name and "stations" not in name]} for _, _, name in runs
+        ],
         "model": {"Back again": "singlebandpseudocolor"},
         "unloaded": True,
         "reloaded": True,

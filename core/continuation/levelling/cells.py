@@ -14,10 +14,7 @@ from ...words import metres
 
 
 def empty_grid(points: Points, used: Array, pixel: float) -> Grid:
-    # Where a map metre is nearly a ground metre, as in UTM, the pixel stays a round number.
-    width, height = (
-        pixel / (1 if abs(unit - 1) < 0.002 else unit) for unit in points.frame.metres_per_unit
-    )
+    width, height = points.frame.pixel_size(pixel)
     west, south, east, north = bounds_of_points(points.x[used], points.y[used])
     left, top = math.floor(west / width), math.floor(north / height) + 1
     shape = top - math.floor(south / height), math.floor(east / width) + 1 - left

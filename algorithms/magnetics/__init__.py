@@ -1,0 +1,1 @@
+"""Algorithms that model magnetic bodies and terrain."""

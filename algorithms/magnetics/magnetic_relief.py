@@ -1,0 +1,87 @@
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from ...core.errors import InputError
+from .. import parameters as declare
+from ..base import MAGNETICS, Algorithm
+from ..grids_out import write_grid
+from ..job import Job
+from ..projections import reproject
+from . import declared
+from .anomalies_out import write_anomaly
+from .models_in import MappedModel, grid_input, read_model, sampled
+from .surveys_in import elevations
+
+
+class MagneticRelief(Algorithm):
+    ID = "magnetic_relief"
+    TITLE = "Anomaly of terrain"
+    GROUP = MAGNETICS
+    TAGS = "magnetic, terrain, correction, relief, dem, bathymetry, topography, demagnetisation"
+    HELP = (
+        "Gives the magnetic anomaly of terrain or a sea floor, and corrects a survey for it.",
+        "The rock goes on beyond the DEM and below it as a half-space, so the DEM's edge is no "
+        "cliff. Bodies may lie in it. The DEM and the survey may differ in CRS, cells and extent.",
+        declared.ASSUMES,
+    )
+    NUMBERS: ClassVar[dict[str, str]] = {"KAPPA_USED": "Uniform susceptibility used (SI)"}
+
+    def parameters(self) -> list[declare.Parameter]:
+        return [
+            *declared.terrain(optional=False),
+            declare.raster("OBSERVED", "Observed anomaly (nT)", "To be corrected for the terrain."),
+            declare.flag(
+                "ESTIMATE_KAPPA",
+                "Estimate the susceptibility",
+                "Uses the one that fits the observed anomaly best.",
+            ),
+            *declared.bodies(optional=True),
+            *declared.survey_grid(),
+            *declared.field_and_solver(),
+            *declared.anomaly_outputs(),
+            declare.output_grid("CORRECTED", "Terrain-corrected anomaly", by_default=False),
+        ]
+
+    def compute(self, job: Job) -> None:
+        mapped, done = read_model(job), 0.0
+        if job.wants("CORRECTED") or job.flag("ESTIMATE_KAPPA"):
+            mapped, done = self._correct(job, mapped), 0.45
+        elif job.is_given("OBSERVED"):
+            job.progress.warn(
+                "The observed grid is not used. Ask for the terrain-corrected anomaly."
+            )
+        write_anomaly(job, mapped, job.progress.part(done, 0.7))
+        job.results["KAPPA_USED"] = mapped.model.terrain.rock.kappa
+
+    def _correct(self, job: Job, mapped: MappedModel) -> MappedModel:
+        from ...core.magnetics.anomaly import magnetic_anomaly
+        from ...core.magnetics.correction import fit_terrain_kappa
+
+        if not job.is_given("OBSERVED"):
+            raise InputError(
+                "Correcting, or estimating the susceptibility, needs an observed grid. Give one."
+            )
+        model, observed = mapped.model, grid_input(job, "OBSERVED")
+        x, y = reproject(*observed.cell_centres(), observed.crs, mapped.crs)
+        is_covered = np.isfinite(sampled(model.terrain.dem, x, y, mapped.crs) + observed.values)
+        if not is_covered.any():
+            raise InputError(
+                "The observed grid does not overlap the DEM. Check their extents and CRSs."
+            )
+        if lost := np.isfinite(observed.values).sum() - is_covered.sum():
+            job.progress.warn(f"{lost:,} observed cells lie off the DEM, and are left empty.")
+        z = np.where(is_covered, elevations(job, mapped, x, y), np.nan)
+        if job.flag("ESTIMATE_KAPPA"):
+            model = fit_terrain_kappa(model, x, y, z, observed.values, job.progress.part(0, 0.3))
+        if job.wants("CORRECTED"):
+            anomaly = magnetic_anomaly(
+                model, x, y, z, job.progress.part(0.3, 0.45).quiet(warnings_too=True)
+            )
+            settings = {"algorithm": self.ID, "kappa": model.terrain.rock.kappa, **anomaly.settings}
+            corrected = replace(
+                observed.derived(observed.values - anomaly.dt, **settings), unit="nT"
+            )
+            write_grid(job, "CORRECTED", corrected, f"Anomaly corrected for {mapped.name}")
+        return replace(mapped, model=model)

@@ -1,0 +1,94 @@
+"""Where a magnetic model is surveyed: the cells of the result, and the sensor's elevation."""
+
+import math
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...core.arrays import Array
+from ...core.errors import InputError, require_not_negative
+from ...core.memory import require_memory
+from ...core.survey.frame import Bounds
+from ...core.survey.grid import Grid
+from ...core.words import metres, round_number
+from ..job import Job
+from .models_in import MappedModel, grid_input, sampled
+
+PIXELS_ACROSS = 200
+BYTES_PER_PIXEL = 500
+
+
+def survey_grid(job: Job, mapped: MappedModel) -> Grid:
+    """The result's cells, holding the sensor's elevation."""
+    model, pixel = mapped.model, job.number("PIXEL")
+    require_not_negative("cell size of the result", pixel, "Zero lets Tellura choose it.")
+    if model.terrain and not pixel and not job.is_given("EXTENT"):
+        cells = model.terrain.dem
+    else:
+        cells = _cells(job, mapped, pixel)
+    x, y = cells.cell_centres()
+    elevation = np.where(np.isnan(cells.values), np.nan, elevations(job, mapped, x, y))
+    return Grid(elevation, cells.transform, mapped.crs, model.frame, "nT")
+
+
+def elevations(job: Job, mapped: MappedModel, x: Array, y: Array, in_air: bool = True) -> Array:
+    """At places in the model's CRS. `in_air` refuses a survey that cuts the terrain."""
+    from ...core.magnetics.relief import require_clear_of
+
+    level, clearance, terrain = (
+        job.number_or_none("ELEVATION"),
+        job.number("CLEARANCE"),
+        mapped.model.terrain,
+    )
+    require_not_negative("clearance", clearance)
+    if job.is_given("SURFACE"):
+        if level is not None:
+            raise InputError("Both an elevation and a surface are given. Give one or the other.")
+        z = sampled(grid_input(job, "SURFACE"), x, y, mapped.crs) + clearance
+    elif level is None and terrain and mapped.model.top >= 0:
+        job.progress.info(f"The survey follows the terrain at a clearance of {metres(clearance)}.")
+        return sampled(terrain.dem, x, y, mapped.crs) + clearance
+    else:
+        z = np.full(x.shape, _level(job, mapped))
+        job.progress.info(f"The survey is level, at {metres(z.flat[0], 6)}.")
+    if terrain and in_air:
+        require_clear_of(terrain.dem, x, y, z)
+    return z
+
+
+def _level(job: Job, mapped: MappedModel) -> float:
+    level, top = job.number_or_none("ELEVATION"), mapped.model.top
+    if level is not None:
+        return level
+    return 0.0 if top < 0 else top + job.number("CLEARANCE")
+
+
+def _cells(job: Job, mapped: MappedModel, pixel: float) -> Grid:
+    model = mapped.model
+    west, south, east, north = _bounds(job, mapped)
+    per_x, per_y = model.frame.metres_per_unit
+    longest = max((east - west) * per_x, (north - south) * per_y)
+    if not (east > west and north > south):
+        raise InputError("The extent has no area. Give one that has, or leave it empty.")
+    usual = (
+        min(model.terrain.dem.cell_size)
+        if model.terrain
+        else round_number(longest / PIXELS_ACROSS * 1.4)
+    )
+    width, height = model.frame.pixel_size(pixel or usual)
+    shape = math.ceil((north - south) / height - 0.01), math.ceil((east - west) / width - 0.01)
+    mend = f"Use a cell size of about {metres(longest / 1000, 1)} for the result."
+    require_memory(
+        float(BYTES_PER_PIXEL) * shape[0] * shape[1],
+        f"A result of {shape[1]:,} × {shape[0]:,} cells",
+        mend,
+    )
+    return Grid(np.zeros(np.maximum(shape, 1)), (west, width, 0.0, north, 0.0, -height))
+
+
+def _bounds(job: Job, mapped: MappedModel) -> Bounds:
+    if job.is_given("EXTENT"):
+        crs = QgsCoordinateReferenceSystem(mapped.crs)
+        box = job.algorithm.parameterAsExtent(job.parameters, "EXTENT", job.context, crs)
+        return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+    return mapped.model.surroundings(_level(job, mapped))

@@ -1,0 +1,156 @@
+"""Synthetic magnetic models, beside SimPEG and Harmonica."""
+
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from scipy import ndimage
+
+from ..core.arrays import Array
+from ..core.magnetics.anomaly import magnetic_anomaly
+from ..core.magnetics.model import Body, InducingField, MagneticModel, Rock, Terrain
+from ..core.survey.grid import Grid
+from .measure import Row, against, best_times, peak_gigabytes
+
+EARTH = InducingField(50_000, 70, 10)
+RADIUS, DEPTH, KAPPA = 100.0, 200.0, 5.0
+LINE = np.linspace(-400, 400, 41)
+SIMPEG_ACROSS = 16
+RELIEF_SIDE, RELIEF_CELL, TIMED_STATIONS = 512, 50.0, 400
+
+
+def sphere(across: int) -> Array:
+    angle = np.linspace(0, 2 * np.pi, 90, endpoint=False)
+    circle = RADIUS * np.c_[np.cos(angle), np.sin(angle)] * np.sqrt(angle[1] / np.sin(angle[1]))
+    discs = [
+        Body(
+            [circle * np.sqrt(1 - (a * a + a * b + b * b) / 3)],
+            RADIUS * b - DEPTH,
+            RADIUS * a - DEPTH,
+            Rock(KAPPA),
+        )
+        for a, b in pairwise(np.linspace(-1, 1, 2 * across + 1))
+    ]
+    anomaly = magnetic_anomaly(
+        MagneticModel(EARTH, discs, cell=2 * RADIUS / across), LINE, 0 * LINE, 0.0
+    )
+    return np.array([anomaly.east, anomaly.north, anomaly.up])
+
+
+def sphere_error(field: Array) -> float:
+    moment = KAPPA / (1 + KAPPA / 3) * EARTH.vector * 4 / 3 * np.pi * RADIUS**3
+    offset = np.array([LINE, 0 * LINE, DEPTH + 0 * LINE])
+    r = np.linalg.norm(offset, axis=0)
+    exact = 100 * (3 * offset * (moment @ offset) / r**2 - moment[:, np.newaxis]) / r**3
+    return float(np.abs(field - exact).max() / np.abs(exact).max())
+
+
+def simpeg_sphere() -> Array:
+    """An octree, fine over the sphere and the stations, with SimPEG's default solver."""
+    import discretize
+    from simpeg import maps
+    from simpeg.potential_fields import magnetics
+
+    cell, stations = 2 * RADIUS / SIMPEG_ACROSS, np.c_[LINE, 0 * LINE, 0 * LINE]
+    mesh = discretize.TreeMesh([[(cell, 512)]] * 3, "CCC", diagonal_balance=True)
+    for level, reach in ((-1, 1.25), (-2, 2.5), (-3, 5)):
+        mesh.refine_ball([0, 0, -DEPTH], reach * RADIUS, level, finalize=False)
+    mesh.refine_points(stations, -2, padding_cells_by_level=[1, 2])
+    inside = np.linalg.norm(mesh.cell_centers - [0, 0, -DEPTH], axis=1) < RADIUS
+    receivers = magnetics.receivers.Point(stations, components=["bx", "by", "bz"])
+    source = magnetics.sources.UniformBackgroundField(
+        [receivers], EARTH.intensity, EARTH.inclination, EARTH.declination
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        simulation = magnetics.simulation.Simulation3DDifferential(
+            mesh, survey=magnetics.Survey(source), muMap=maps.IdentityMap(mesh)
+        )
+        return np.reshape(simulation.dpred(4e-7 * np.pi * (1 + KAPPA * inside)), (3, -1))
+
+
+def cube(across: int) -> None:
+    outline = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * 1000.0
+    model = MagneticModel(EARTH, [Body([outline], -300, -1300, Rock(2))], cell=1000 / across)
+    magnetic_anomaly(model, LINE, LINE, 0.0)
+
+
+def rows() -> Iterator[Row]:
+    yield _beside_simpeg()
+    yield _prisms_agree()
+    yield _beside_harmonica()
+    yield Row("A million magnetic cells, peak memory", peak_gigabytes(cube, 100), "GB", at_most=2)
+    small, large = best_times(partial(cube, 100), partial(cube, 216), rounds=1)
+    yield Row(
+        "Ten million magnetic cells, time",
+        large / small,
+        "× a million",
+        at_most=15,
+        detail=against(large, small),
+    )
+
+
+def _beside_simpeg() -> Row:
+    across = next(count for count in range(12, 60, 4) if sphere_error(sphere(count)) < 0.005)
+    fields: list[Array] = []
+    (ours,), (theirs,) = (
+        best_times(partial(sphere, across)),
+        best_times(lambda: fields.append(simpeg_sphere()), rounds=1),
+    )
+    detail = (
+        f"{against(ours, theirs)}; error {sphere_error(sphere(across)):.2%} at {across} cells across, "
+        f"against {sphere_error(fields[0]):.1%} at {SIMPEG_ACROSS}"
+    )
+    return Row(
+        "A sphere with κ = 5", theirs / ours, "× SimPEG's speed", at_least=100, detail=detail
+    )
+
+
+def _prisms_agree() -> Row:
+    import harmonica
+
+    prisms = np.array([[-200, 100, -100, 300, -400, -100], [100, 300, -50, 100, -250, -50]], float)
+    rocks = [Rock(0.5, 4, -30, 120), Rock(0.1)]
+    bodies = [
+        Body([np.array([[w, s], [e, s], [e, n], [w, n]])], top, bottom, rock)
+        for (w, e, s, n, bottom, top), rock in zip(prisms, rocks, strict=True)
+    ]
+    east, north = np.meshgrid(LINE * 2, LINE * 2)
+    ours = magnetic_anomaly(
+        MagneticModel(EARTH, bodies, cell=50, demagnetise=False), east, north, 0.0
+    )
+    moments = np.array([rock.kappa * EARTH.vector + rock.remanence_in(EARTH) for rock in rocks])
+    theirs = np.array(
+        harmonica.prism_magnetic((east, north, 0 * east), prisms, tuple(moments.T), "b")
+    )
+    error = np.abs(theirs - [ours.east, ours.north, ours.up]).max() / np.abs(theirs).max()
+    return Row("Prisms without demagnetisation, less Harmonica's", error, "of peak", at_most=1e-5)
+
+
+def _beside_harmonica() -> Row:
+    import harmonica
+
+    rough = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(RELIEF_SIDE,) * 2), 12)
+    dem = Grid.from_array(400 * (rough - rough.min()) / np.ptp(rough), RELIEF_CELL)
+    (east, north), level = dem.cell_centres(), 550.0
+    model = MagneticModel(EARTH, terrain=Terrain(dem, Rock(0.1)), cell=RELIEF_CELL)
+    x, y, half = east.ravel(), north.ravel(), RELIEF_CELL / 2
+    prisms = np.c_[x - half, x + half, y - half, y + half, 0 * x - 1, dem.values.ravel()]
+    moments, few = (
+        tuple(np.outer(0.1 * EARTH.vector, np.ones(x.size))),
+        slice(None, None, x.size // TIMED_STATIONS),
+    )
+    ours, theirs = best_times(
+        partial(magnetic_anomaly, model, east, north, level),
+        partial(
+            harmonica.prism_magnetic, (x[few], y[few], level + 0 * x[few]), prisms, moments, "b"
+        ),
+        rounds=2,
+    )
+    theirs *= x.size / x[few].size
+    detail = f"{against(ours, theirs)}, scaled up from {x[few].size} stations and without demagnetisation"
+    return Row(
+        "Relief on 512² cells", theirs / ours, "× Harmonica's speed", at_least=500, detail=detail
+    )

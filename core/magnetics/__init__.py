@@ -1,0 +1,1 @@
+"""Magnetic bodies and terrain relief in 3D, with self-demagnetisation."""

@@ -1,0 +1,159 @@
+"""The field of a whole mesh at the centres of its own columns, by zero-padded FFT."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import fft
+
+from ..arrays import Array
+from ..numerics.blocks import WORKERS, in_blocks
+from ..numerics.convolution import padded_shape
+from ..progress import Progress
+from .mesh import HalfSpace, Mesh
+from .prisms import AXES, PARTS, tensor_on_lattice
+
+
+class LayerSpectra:
+    """T's horizontal spectra, for a run of vertical offsets between a layer and a plane.
+
+    Each part is even or odd along each axis, so a real quadrant holds its whole spectrum.
+    """
+
+    def __init__(
+        self, shape: tuple[int, ...], cell: Array, edges: Array, progress: Progress
+    ) -> None:
+        """`edges` are the heights of the layers' faces above the plane."""
+        self.shape, self.padded = (
+            shape[:2],
+            padded_shape(tuple(max(length, 2) for length in shape[:2])),
+        )
+        x, y = (
+            (np.arange(length // 2 + 2) - 0.5) * step
+            for length, step in zip(self.padded, cell, strict=False)
+        )
+        self._parts = np.empty((6, x.size - 1, y.size - 1, edges.size - 1), np.float32)
+
+        def weigh(rows: slice) -> None:
+            self._parts[:, rows] = tensor_on_lattice(x[rows.start : rows.stop + 1], y, edges)
+
+        in_blocks(weigh, x.size - 1, 4 * y.size * edges.size, progress)
+        for part, axes in zip(self._parts, AXES, strict=True):
+            for axis in (0, 1):
+                progress.check()
+                lines = np.moveaxis(part, axis, 0)
+                if axes.count(axis) == 1:
+                    lines[1:-1], lines[[0, -1]] = (
+                        fft.dst(lines[1:-1], 1, axis=0, workers=WORKERS),
+                        0,
+                    )
+                else:
+                    lines[:] = fft.dct(lines, 1, axis=0, workers=WORKERS)
+
+    def transform_vertically(self, length: int) -> None:
+        """For offsets from zero up to half of `length`: turn them into a real spectrum too."""
+        for part, axes in zip(self._parts, AXES, strict=True):
+            if axes.count(2) == 1:
+                part[..., 1:-1], part[..., [0, length // 2]] = (
+                    fft.dst(part[..., 1:-1], 1, workers=WORKERS),
+                    0,
+                )
+            else:
+                part[:] = fft.dct(part, 1, workers=WORKERS)
+
+    def block(self, rows: slice) -> Array:
+        """For these frequencies along x. Each odd axis stands for a further factor of i."""
+        frequency = np.arange(rows.start, rows.stop)
+        is_negative = frequency > self.padded[0] // 2
+        parts = self._parts[:, np.where(is_negative, self.padded[0] - frequency, frequency)]
+        parts[3:5, is_negative] *= -1
+        return parts
+
+    def convolve(
+        self, sources: Array, layers: int, act: Callable[[Array, Array], Array], progress: Progress
+    ) -> Array:
+        """Transform each layer, let `act(kernel, sources)` combine them, and invert."""
+        spectra = fft.rfft(sources, self.padded[1], axis=2, workers=WORKERS)
+        progress.check()
+        spectra = fft.fft(spectra, self.padded[0], axis=1, overwrite_x=True, workers=WORKERS)
+        result = (
+            spectra
+            if layers == sources.shape[-1]
+            else np.empty((*spectra.shape[:3], layers), spectra.dtype)
+        )
+
+        def combine(rows: slice) -> None:
+            result[:, rows] = act(self.block(rows), spectra[:, rows])
+
+        in_blocks(combine, self.padded[0], 6 * spectra[0, 0].size, progress.part(0, 0))
+        result = fft.ifft(result, axis=1, overwrite_x=True, workers=WORKERS)[:, : self.shape[0]]
+        return fft.irfft(result, self.padded[1], axis=2, workers=WORKERS)[:, :, : self.shape[1]]
+
+
+class MeshField:
+    """H at the centre of every cell of a mesh, from the magnetisation of all."""
+
+    def __init__(self, mesh: Mesh, half_space: HalfSpace | None, progress: Progress) -> None:
+        self._half_space, self._layers = half_space, mesh.shape[2]
+        self._length = 2 * fft.next_fast_len(max(self._layers, 2), real=True)
+        edges = (np.arange(self._length // 2 + 2) - 0.5) * mesh.cell[2]
+        self._spectra = LayerSpectra(mesh.shape, mesh.cell, edges, progress)
+        self._spectra.transform_vertically(self._length)
+
+    def __call__(self, sources: Array, progress: Progress) -> Array:
+        return self._spectra.convolve(sources, self._layers, self._act, progress)
+
+    def _act(self, half: Array, sources: Array) -> Array:
+        kernel = np.concatenate([half, half[..., -2:0:-1]], axis=-1)
+        kernel[4:, ..., half.shape[-1] :] *= -1
+        # Off the diagonal there are two odd axes, and i² = −1.
+        kernel[3:] *= -1
+
+        def field_of(seen: Array) -> Array:
+            spectrum = fft.fft(seen, self._length)
+            return fft.ifft(_times(kernel, spectrum), overwrite_x=True)[..., : self._layers]
+
+        if self._half_space is None:
+            return field_of(sources)
+        below, above = (
+            field_of(self._half_space.seen_from(sources, side)) for side in (False, True)
+        )
+        above[..., : self._layers // 2] = below[..., : self._layers // 2]
+        return above
+
+
+def field_on_planes(
+    mesh: Mesh,
+    sources: Array,
+    half_space: HalfSpace | None,
+    lowest: float,
+    count: int,
+    progress: Progress,
+) -> Array:
+    """H over the mesh's columns, on `count` planes that rise from `lowest` a layer at a time."""
+    layers, heights = mesh.shape[2], lowest + mesh.cell[2] * np.arange(count)
+    edges = mesh.low[2] - heights[-1] + mesh.cell[2] * np.arange(layers + count)
+    spectra = LayerSpectra(mesh.shape, mesh.cell, edges, progress.part(0, 0.6))
+    length = fft.next_fast_len(layers + count - 1)
+    is_above = heights >= (half_space.level if half_space else -np.inf)
+
+    def act(parts: Array, layered: Array) -> Array:
+        # The offsets are from the plane to the source, so this is a correlation along each axis.
+        kernel = parts * np.array([1, 1, 1, -1, 1j, 1j], np.complex64).reshape(6, 1, 1, 1)
+        kernel = fft.fft(kernel[..., ::-1], length)
+        result = np.empty((*layered.shape[:3], count), layered.dtype)
+        for side in np.unique(is_above):
+            seen = half_space.seen_from(layered, side) if half_space else layered
+            field = fft.ifft(_times(kernel, fft.fft(seen, length)), overwrite_x=True)
+            np.copyto(result, field[..., layers - 1 : layers - 1 + count], where=is_above == side)
+        return result
+
+    return spectra.convolve(sources, count, act, progress.part(0.6, 1))
+
+
+def _times(tensor: Array, vector: Array) -> Array:
+    product = np.empty_like(vector)
+    for row, (first, second, third) in enumerate(PARTS):
+        np.multiply(tensor[first], vector[0], out=product[row])
+        product[row] += tensor[second] * vector[1]
+        product[row] += tensor[third] * vector[2]
+    return product

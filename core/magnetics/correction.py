@@ -1,0 +1,75 @@
+"""The susceptibility of the terrain that best explains an observed anomaly."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..progress import SILENT, Progress
+from .anomaly import magnetic_anomaly
+from .model import MagneticModel
+
+MOST_ROUNDS, SETTLED = 6, 0.005
+WEAK_CORRELATION = 0.3
+
+
+def fit_terrain_kappa(
+    model: MagneticModel,
+    x: Array,
+    y: Array,
+    elevation: Array | float,
+    observed: Array,
+    progress: Progress = SILENT,
+) -> MagneticModel:
+    """The model with the uniform susceptibility that fits `observed` (nT), beside a free plane.
+
+    Geology that follows the terrain biases it, so treat it as a first estimate.
+    """
+    terrain = model.terrain
+    if terrain is None or terrain.kappa_grid is not None:
+        raise InputError(
+            "Only a uniform susceptibility can be estimated. Leave the susceptibility grid out."
+        )
+    x, y, z = np.broadcast_arrays(x, y, elevation)
+    used = np.isfinite(z + observed)
+    if used.sum() < 10:
+        raise InputError("The observed grid hardly overlaps the DEM. Check their extents and CRSs.")
+    x, y, z = x[used], y[used], z[used]
+    planes = np.linalg.qr(np.column_stack([np.ones(x.size), x - x.mean(), y - y.mean()]))[0]
+
+    def with_kappa(kappa: float) -> MagneticModel:
+        return replace(model, terrain=replace(terrain, rock=replace(terrain.rock, kappa=kappa)))
+
+    def off_plane(values: Array) -> Array:
+        return values - planes @ (planes.T @ values)
+
+    def modelled(kappa: float, index: int) -> Array:
+        part = progress.quiet(warnings_too=True).part(
+            index / (MOST_ROUNDS + 1), (index + 1) / (MOST_ROUNDS + 1)
+        )
+        return off_plane(magnetic_anomaly(with_kappa(kappa), x, y, z, part).dt)
+
+    # Secant steps, since demagnetisation makes the anomaly grow more slowly than κ.
+    data, earlier, kappa = off_plane(observed[used]), 0.0, 0.01
+    before = modelled(0.0, 0) if terrain.rock.remanence or model.bodies else np.zeros(x.size)
+    for index in range(1, MOST_ROUNDS + 1):
+        now = modelled(kappa, index)
+        slope = (now - before) / (kappa - earlier)
+        if not slope.any():
+            raise InputError("The DEM is flat, so its susceptibility cannot be estimated.")
+        earlier, before = kappa, now
+        kappa = max(kappa + float(slope @ (data - now) / (slope @ slope)), 0.0)
+        if abs(kappa - earlier) <= SETTLED * kappa or not kappa:
+            break
+    else:
+        progress.warn("The estimate of the susceptibility did not settle. Treat it with care.")
+    correlation = float(slope @ data / (np.linalg.norm(slope) * np.linalg.norm(data) or 1))
+    progress.info(
+        f"The best susceptibility is {kappa:.3g} SI, with a correlation of {correlation:.2f}."
+    )
+    if correlation < WEAK_CORRELATION:
+        progress.warn(
+            "The observed anomaly hardly follows the terrain, so the estimate means little."
+        )
+    return with_kappa(kappa)

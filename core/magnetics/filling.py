@@ -1,0 +1,151 @@
+"""Filling a mesh with rock, including the cells that a boundary cuts.
+
+A cut cell is a laminate. With a the mean of κ / (1 + N·κ), its susceptibility is a / (1 − N·a),
+where N is 0 along the boundary and 1 across it.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import ndimage
+
+from ..arrays import Array
+from ..progress import Progress
+from ..survey.polygons import covered
+from .mesh import HalfSpace, Mesh, MeshedRock
+
+FACTORS = (0.0, 1.0)
+MOST_SAMPLES, MOST_SAMPLES_PER_SIDE, DIP_STEPS = 1_000_000, 8, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Solid:
+    """A body in the mesh's axes."""
+
+    rings: list[Array]
+    top: float
+    bottom: float
+    drift: Array
+    """How far the outline moves for each metre down."""
+    kappa: float
+    remanence: Array
+
+    @property
+    def box(self) -> tuple[Array, Array]:
+        vertices = np.vstack(self.rings)
+        vertices = np.vstack([vertices, vertices + self.drift * (self.top - self.bottom)])
+        return np.r_[vertices.min(axis=0), self.bottom], np.r_[vertices.max(axis=0), self.top]
+
+    def lies_within(self, other: "Solid") -> bool:
+        """Judged on a lattice, half way down."""
+        height = (self.top + self.bottom) / 2
+        own, outer = (
+            [ring + s.drift * (s.top - height) for ring in s.rings] for s in (self, other)
+        )
+        x, y = (np.linspace(v.min(), v.max(), 66)[1:-1] for v in np.vstack(own).T)
+        return not (covered(own, x, y) & ~covered(outer, x, y)).any()
+
+
+def polarised(kappa: Array | float, remanence: Array) -> Array:
+    """For each factor: the susceptibility and three remanences, over 1 + N·κ."""
+    return np.array(
+        [[part / (1 + factor * kappa) for part in (kappa, *remanence)] for factor in FACTORS]
+    )
+
+
+def paint(means: Array, mesh: Mesh, solids: Sequence[Solid], progress: Progress) -> None:
+    """Put the solids, in order, over the mean `polarised` values of each cell."""
+    low, high = (
+        np.min([s.box[0] for s in solids], axis=0),
+        np.max([s.box[1] for s in solids], axis=0),
+    )
+    first = np.maximum(np.floor((low - mesh.low) / mesh.cell + 1e-9), 0).astype(int)
+    last = np.minimum(np.ceil((high - mesh.low) / mesh.cell - 1e-9), mesh.shape).astype(int)
+    columns, rows, _ = last - first
+    per_side = int(np.clip(math.sqrt(MOST_SAMPLES / (columns * rows)), 2, MOST_SAMPLES_PER_SIDE))
+    x, y = (
+        mesh.low[axis]
+        + mesh.cell[axis]
+        * (np.arange(first[axis] * per_side, last[axis] * per_side) + 0.5)
+        / per_side
+        for axis in (0, 1)
+    )
+    cell_of = np.arange(x.size) // per_side * rows + np.arange(y.size)[:, np.newaxis] // per_side
+    values = np.array([np.r_[polarised(s.kappa, s.remanence).ravel(), 1] for s in solids])
+    faces, is_dipping = (
+        np.unique([[s.top, s.bottom] for s in solids]),
+        any(s.drift.any() for s in solids),
+    )
+    slabs: dict[tuple[object, ...], Array] = {}
+
+    def slab_at(height: float) -> Array:
+        """What the solids at this height bring to each column, and last the share they cover."""
+        present = [i for i, solid in enumerate(solids) if solid.bottom < height < solid.top]
+        key = (*present, height * is_dipping)
+        if key not in slabs:
+            slabs.clear()
+            slabs[key], is_taken = (
+                np.zeros((values.shape[1], columns * rows)),
+                np.zeros(cell_of.shape, bool),
+            )
+            for index in reversed(present):
+                solid = solids[index]
+                rings = [ring + solid.drift * (solid.top - height) for ring in solid.rings]
+                vertices = np.vstack(rings)
+                across, up = (
+                    slice(*np.searchsorted(axis, [v.min(), v.max()]))
+                    for axis, v in zip((x, y), vertices.T, strict=True)
+                )
+                inside = covered(rings, x[across], y[up]) & ~is_taken[up, across]
+                is_taken[up, across] |= inside
+                counts = np.bincount(cell_of[up, across][inside], minlength=columns * rows)
+                touched = np.flatnonzero(counts)
+                slabs[key][:, touched] += np.outer(values[index], counts[touched] / per_side**2)
+        return slabs[key]
+
+    for layer in range(first[2], last[2]):
+        progress.step((layer - first[2]) / (last[2] - first[2]))
+        floor, roof = mesh.edges(2)[layer : layer + 2]
+        tiny = 1e-9 * mesh.cell[2]
+        within = faces[(faces > floor + tiny) & (faces < roof - tiny)]
+        cuts = np.union1d(within, np.linspace(floor, roof, 1 + (DIP_STEPS if is_dipping else 1)))
+        total = np.sum(
+            [(b - a) / (roof - floor) * slab_at((a + b) / 2) for a, b in pairwise(cuts)], axis=0
+        )
+        window = means[:, :, first[0] : last[0], first[1] : last[1], layer]
+        window *= 1 - total[-1].reshape(columns, rows)
+        window += total[:-1].reshape(window.shape)
+
+
+def mixed(
+    means: Array, mesh: Mesh, demagnetise: bool, half_space: HalfSpace | None = None
+) -> MeshedRock:
+    """The rock that the mean `polarised` values describe."""
+    along, across = means[0], means[1] / (1 - means[1, 0]) if demagnetise else means[0]
+    normal = np.zeros((3, *mesh.shape), np.float32)
+    if demagnetise:
+        normal[:] = _normals(along[0], mesh, half_space.kappa if half_space else 0)
+    remanence = along[1:] + normal * np.sum(normal * (across[1:] - along[1:]), axis=0)
+    return MeshedRock(mesh, np.array([along[0], across[0]]), normal, remanence, half_space)
+
+
+def _normals(kappa: Array, mesh: Mesh, floor: float) -> Array:
+    """Unit vectors across boundaries: up the slope of κ, or across a thin sheet."""
+    per_cell = (mesh.cell.min() / mesh.cell).astype(np.float32).reshape(3, 1, 1, 1)
+    padded = np.pad(kappa, 1)
+    # Beyond the mesh lies air, or the half-space.
+    beyond = np.pad(np.zeros(kappa.shape, bool), 1, constant_values=True)
+    padded[beyond & (np.arange(padded.shape[2]) <= mesh.shape[2] // 2)] = floor
+    slope = np.array([ndimage.sobel(padded, axis) for axis in range(3)])[:, 1:-1, 1:-1, 1:-1] / 16
+    bend = np.abs(
+        [ndimage.correlate1d(padded, [1, -2, 1], axis)[1:-1, 1:-1, 1:-1] for axis in range(3)]
+    )
+    is_sheet = np.abs(slope).max(axis=0) <= 0.3 * bend.max(axis=0)
+    normal = np.where(
+        is_sheet, bend.argmax(axis=0) == np.arange(3).reshape(3, 1, 1, 1), slope * per_cell
+    )
+    normal /= np.abs(normal).max(axis=0)
+    return normal / np.sqrt(np.sum(normal**2, axis=0))

@@ -1,0 +1,236 @@
+"""What a magnetic model is made of. Lengths are metres, and elevations are up positive."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, require_not_negative, require_positive
+from ..progress import SILENT, Progress
+from ..survey.frame import Bounds, Frame
+from ..survey.grid import Grid
+from ..survey.igrf import igrf
+from ..survey.polygons import width_of
+
+NANOTESLA = 400 * math.pi
+"""In one ampere per metre."""
+# Massive magnetite reaches about this. More is likely to be in units of 10⁻⁵ SI.
+LARGEST_LIKELY_KAPPA = 20.0
+
+
+def direction(inclination: float, declination: float) -> Array:
+    """East, north and up."""
+    dip, azimuth = math.radians(inclination), math.radians(declination)
+    return np.array(
+        [math.cos(dip) * math.sin(azimuth), math.cos(dip) * math.cos(azimuth), -math.sin(dip)]
+    )
+
+
+def _require_direction(name: str, inclination: float, declination: float) -> None:
+    if not (abs(inclination) <= 90 and math.isfinite(declination)):
+        raise InputError(
+            f"{name} has inclination {inclination:g}° and declination {declination:g}°. "
+            "Give an inclination from −90 to 90, positive down."
+        )
+
+
+@dataclass(frozen=True)
+class InducingField:
+    """The Earth's field: nT, degrees down, and degrees east of true north."""
+
+    intensity: float
+    inclination: float
+    declination: float
+
+    def __post_init__(self) -> None:
+        require_positive("field's intensity", self.intensity, "Give it in nT.")
+        _require_direction("The field", self.inclination, self.declination)
+
+    @classmethod
+    def at(
+        cls,
+        frame: Frame,
+        date: datetime.date | str = "",
+        given: Sequence[float | None] = (None, None, None),
+        progress: Progress = SILENT,
+    ) -> "InducingField":
+        """Intensity, inclination and declination as `given`, or from IGRF-14 where None."""
+        reference, source = [50_000.0, 90.0, 0.0], "as given"
+        if None in given and frame.lon_lat is None:
+            source = "assumed"
+            progress.warn(
+                "With no CRS the Earth's field cannot be looked up, so 50,000 nT straight down "
+                "stands in for what is not given. Give the intensity, inclination and declination."
+            )
+        elif None in given and frame.lon_lat:
+            date = date or datetime.date.today()
+            found, source = igrf(*frame.lon_lat, date), f"with IGRF-14 on {date}"
+            reference = [float(found.intensity), float(found.inclination), float(found.declination)]
+        result = cls(
+            *(usual if own is None else own for own, usual in zip(given, reference, strict=True))
+        )
+        progress.info(
+            f"Field: {result.intensity:,.0f} nT, inclination {result.inclination:.1f}°, "
+            f"declination {result.declination:.1f}°, {source}."
+        )
+        return result
+
+    @property
+    def vector(self) -> Array:
+        """East, north and up, in A/m."""
+        return self.intensity / NANOTESLA * direction(self.inclination, self.declination)
+
+
+@dataclass(frozen=True)
+class Rock:
+    """Susceptibility (SI) and remanence (A/m). An angle left out is that of the Earth's field."""
+
+    kappa: float = 0.0
+    remanence: float = 0.0
+    inclination: float | None = None
+    declination: float | None = None
+
+    def check(self, name: str) -> None:
+        if not (math.isfinite(self.kappa) and self.kappa > -1):
+            raise InputError(
+                f"{name} has a susceptibility of {self.kappa:g}. It must be above −1, in SI."
+            )
+        if not math.isfinite(self.remanence):
+            raise InputError(f"{name} has a remanence of {self.remanence:g}. Give it in A/m.")
+        _require_direction(f"The remanence of {name}", self.inclination or 0, self.declination or 0)
+
+    def remanence_in(self, earth: InducingField) -> Array:
+        inclination = earth.inclination if self.inclination is None else self.inclination
+        declination = earth.declination if self.declination is None else self.declination
+        return self.remanence * direction(inclination, declination)
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A prism whose top has the outline `rings`: (x, y) vertices of its parts and holes.
+
+    With a `dip` under 90°, the outline moves toward `dip_direction` as it goes down.
+    """
+
+    rings: Sequence[Array]
+    top: float
+    bottom: float
+    rock: Rock
+    dip: float = 90.0
+    dip_direction: float = 0.0
+    name: str = "A body"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rings", [np.asarray(ring, float)[:, :2] for ring in self.rings])
+        self.rock.check(self.name)
+        if not (math.isfinite(self.top - self.bottom) and self.top > self.bottom):
+            raise InputError(
+                f"{self.name} has its top ({self.top:g}) at or below its bottom ({self.bottom:g}). "
+                "Both are elevations, up positive: write a depth of 100 m as −100."
+            )
+        if not (0 < self.dip <= 90 and math.isfinite(self.dip_direction)):
+            raise InputError(f"{self.name} has a dip of {self.dip:g}°. Give one above 0, up to 90.")
+        if not width_of(self.rings) > 0:
+            raise InputError(f"{self.name} has no area. Draw its outline again.")
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """Rock under a DEM, and on beyond it as a half-space whose top is `level`.
+
+    `kappa_grid`, in the DEM's CRS, replaces the rock's susceptibility down to the elevation
+    `base`. The level defaults to the mean of the DEM's border.
+    """
+
+    dem: Grid
+    rock: Rock
+    kappa_grid: Grid | None = None
+    level: float | None = None
+    base: float | None = None
+
+    def __post_init__(self) -> None:
+        self.rock.check("The terrain")
+        if not np.isfinite(self.dem.values).any():
+            raise InputError("The DEM is empty: every cell is no-data. Check its band.")
+        if self.kappa_grid is not None:
+            Rock(float(np.fmin.reduce(self.kappa_grid.values, axis=None))).check(
+                "The susceptibility grid"
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class MagneticModel:
+    """Bodies and terrain in the map coordinates of `frame`. In overlaps the inner or later wins.
+
+    `cell` is the mesh's cell size; zero chooses it. Without `demagnetise`, rock is magnetised by
+    the Earth's field alone, as most programs have it.
+    """
+
+    earth: InducingField
+    bodies: Sequence[Body] = ()
+    terrain: Terrain | None = None
+    frame: Frame = field(default_factory=Frame)
+    cell: float = 0.0
+    demagnetise: bool = True
+
+    def __post_init__(self) -> None:
+        require_not_negative("cell size", self.cell, "Zero lets Tellura choose it.")
+        if not self.bodies and self.terrain is None:
+            raise InputError("The model is empty. Give bodies, a DEM, or both.")
+
+    @property
+    def warnings(self) -> list[str]:
+        kappas = {body.name: body.rock.kappa for body in self.bodies}
+        if self.terrain:
+            mapped = self.terrain.kappa_grid
+            kappas["The terrain"] = (
+                float(np.nanmax(mapped.values)) if mapped else self.terrain.rock.kappa
+            )
+        name = max(kappas, key=kappas.__getitem__)
+        doubt = (
+            f"{name} has a susceptibility of {kappas[name]:g} SI, more than magnetite ore. "
+            "If that is in units of 10⁻⁵ SI, divide it by 100,000."
+        )
+        return list(
+            filter(None, [self.frame.warning, doubt * (kappas[name] > LARGEST_LIKELY_KAPPA)])
+        )
+
+    @property
+    def top(self) -> float:
+        ground = [float(np.nanmax(self.terrain.dem.values))] if self.terrain else []
+        return max([*ground, *(body.top for body in self.bodies)])
+
+    def surroundings(self, elevation: float) -> Bounds:
+        """The DEM's bounds, or the bodies' with room for their anomaly at this elevation."""
+        if self.terrain:
+            return self.terrain.dem.bounds
+        vertices = self.to_mesh(*np.vstack([ring for body in self.bodies for ring in body.rings]).T)
+        deepest = max(abs(elevation - (2 * body.top + body.bottom) / 3) for body in self.bodies)
+        room = 2.5 * deepest + 0.25 * np.ptp(vertices, axis=0).max()
+        (west, east), (south, north) = self.to_map(
+            *np.stack([vertices.min(axis=0) - room, vertices.max(axis=0) + room]).T
+        )
+        return west, south, east, north
+
+    def to_mesh(self, x: Array, y: Array) -> Array:
+        """Metres along the map's axes, which meshes follow. The last axis holds the two."""
+        return (np.stack([x, y], axis=-1) - self.frame.origin) * self.frame.metres_per_unit
+
+    def to_map(self, along_x: Array, along_y: Array) -> tuple[Array, Array]:
+        (x, y), (per_x, per_y) = self.frame.origin, self.frame.metres_per_unit
+        return x + along_x / per_x, y + along_y / per_y
+
+    @property
+    def turn(self) -> Array:
+        """The rotation of vectors from east, north and up to the mesh's axes."""
+        angle = math.radians(self.frame.grid_north)
+        return np.array(
+            [
+                [math.cos(angle), -math.sin(angle), 0],
+                [math.sin(angle), math.cos(angle), 0],
+                [0, 0, 1],
+            ]
+        )
