@@ -82,7 +82,7 @@ def rows() -> Iterator[Row]:
     yield _prisms_agree()
     yield _beside_harmonica()
     yield Row("A million magnetic cells, peak memory", peak_gigabytes(cube, 100), "GB", at_most=2)
-    small, large = best_times(partial(cube, 100), partial(cube, 216), rounds=1)
+    small, large = best_times(partial(cube, 100), partial(cube, 216), rounds=2)
     yield Row(
         "Ten million magnetic cells, time",
         large / small,
@@ -100,8 +100,8 @@ def _beside_simpeg() -> Row:
         best_times(lambda: fields.append(simpeg_sphere()), rounds=1),
     )
     detail = (
-        f"{against(ours, theirs)}; error {sphere_error(sphere(across)):.2%} at {across} cells across, "
-        f"against {sphere_error(fields[0]):.1%} at {SIMPEG_ACROSS}"
+        f"{against(ours, theirs)}; error {sphere_error(sphere(across)):.2%} at {across} cells "
+        f"across, against {sphere_error(fields[0]):.1%} at {SIMPEG_ACROSS}"
     )
     return Row(
         "A sphere with κ = 5", theirs / ours, "× SimPEG's speed", at_least=100, detail=detail
@@ -150,7 +150,7 @@ def _beside_harmonica() -> Row:
         rounds=2,
     )
     theirs *= x.size / x[few].size
-    detail = f"{against(ours, theirs)}, scaled up from {x[few].size} stations and without demagnetisation"
+    detail = f"{against(ours, theirs)}, scaled from {x[few].size} stations, not demagnetised"
     return Row(
         "Relief on 512² cells", theirs / ours, "× Harmonica's speed", at_least=500, detail=detail
     )

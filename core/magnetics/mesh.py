@@ -88,7 +88,8 @@ class MeshedRock:
 
 
 def laminated(factors: Array, normal: Array, vector: Array) -> Array:
-    """`vector` times the first factor, but its part along `normal` times the second."""
-    return (
-        factors[0] * vector + (factors[1] - factors[0]) * np.sum(normal * vector, axis=0) * normal
-    )
+    """Each column of `vector` times the first factor, but along `normal` times the second."""
+    result, cut = factors[0] * vector, np.flatnonzero(factors[1] != factors[0])
+    across = np.sum(normal[:, cut] * vector[:, cut], axis=0) * normal[:, cut]
+    result[:, cut] += (factors[1, cut] - factors[0, cut]) * across
+    return result

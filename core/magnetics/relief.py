@@ -19,6 +19,8 @@ from .model import MagneticModel, Terrain
 MOST_CELLS = 3_000_000
 # Beyond the DEM the terrain eases to the level over this share of its side, or these clearances.
 EASE_SHARE, EASE_CLEARANCES = 0.125, 10
+# Where the mesh is small, it takes longer over it: up to this share of the side, or these cells.
+WIDEST_EASE, SPARE_CELLS = 0.7, 1_500_000
 # It first runs on at its own height for this share of the way.
 HELD = 0.3
 # Cells in the least clearance: for weak rock, and more for each unit of susceptibility up to one.
@@ -38,7 +40,7 @@ def mesh_terrain(
     side = float(np.sqrt((dem_high - dem_low).prod()))
     ease = min(max(EASE_SHARE * side, EASE_CLEARANCES * clearance), side / 2)
     base = lowest - max(highest - lowest, clearance) if terrain.base is None else terrain.base
-    low, high = _departures(model, terrain, level, ease)
+    low, high, is_open = _departures(model, terrain, level)
     reach = max(
         highest - level, level - (min(lowest, base) if terrain.kappa_grid else lowest), 1e-3
     )
@@ -51,13 +53,14 @@ def mesh_terrain(
     strongest = max([abs(kappa), *(solid.kappa for solid in solids)]) * model.demagnetise
     wanted = clearance / (PER_CLEARANCE + PER_KAPPA * min(strongest, 1))
 
-    def mesh_with(size: float) -> Mesh:
+    def mesh_with(size: float, margin: float) -> Mesh:
+        margin *= is_open
         # Whole cells to a pixel, or whole pixels to a cell.
         ratio = size / pixel
         across = pixel * np.where(ratio < 1, 1 / np.rint(1 / np.minimum(ratio, 1)), np.rint(ratio))
         first, last = (
-            np.floor((low - dem_low) / across + 1e-6),
-            np.ceil((high - dem_low) / across - 1e-6),
+            np.floor((low - margin - dem_low) / across + 1e-6),
+            np.ceil((high + margin - dem_low) / across - 1e-6),
         )
         thickness = size if model.cell else max(min(size, clearance / 2), size / 4)
         layers = max(round(reach / thickness), 1 if model.cell else FEWEST_LAYERS)
@@ -67,10 +70,12 @@ def mesh_terrain(
         )
 
     cell = model.cell or max(wanted, min(pixel) / 8)
-    while not model.cell and mesh_with(cell).size > MOST_CELLS:
+    while not model.cell and mesh_with(cell, ease).size > MOST_CELLS:
         cell *= 1.1
-    require_room(lambda size: float(mesh_with(size).size), cell)
-    mesh = mesh_with(cell)
+    require_room(lambda size: float(mesh_with(size, ease).size), cell)
+    while is_open and ease < WIDEST_EASE * side and mesh_with(cell, 1.1 * ease).size < SPARE_CELLS:
+        ease *= 1.1
+    mesh = mesh_with(cell, ease)
     progress.info(
         f"The half-space's level is {metres(level, 5)}. Beyond the DEM, the terrain eases to it "
         f"over {metres(ease, 2)}."
@@ -123,20 +128,19 @@ def _clearance(model: MagneticModel, dem: Grid, places: Array, level: float) -> 
     return float(max(nearest, min(dem.cell_size) / 10))
 
 
-def _departures(
-    model: MagneticModel, terrain: Terrain, level: float, ease: float
-) -> tuple[Array, Array]:
-    """The corners of the area in which the terrain differs from the half-space."""
+def _departures(model: MagneticModel, terrain: Terrain, level: float) -> tuple[Array, Array, bool]:
+    """The corners of the area that differs from the half-space, and whether it runs off the DEM."""
     dem = terrain.dem
     differs = ~(np.abs(dem.values - level) < 1e-6)
-    is_open = terrain.kappa_grid or differs[[0, -1]].any() or differs[:, [0, -1]].any()
+    is_open = bool(terrain.kappa_grid or differs[[0, -1]].any() or differs[:, [0, -1]].any())
     if is_open or not differs.any():
         low, high = model.to_mesh(*np.reshape(dem.bounds, (2, 2)).T)
-        return low - ease, high + ease
-    centres = model.to_mesh(*(axis[differs] for axis in dem.cell_centres()))
-    return centres.min(axis=0) - np.array(dem.cell_size) / 2, centres.max(axis=0) + np.array(
-        dem.cell_size
-    ) / 2
+        return low, high, is_open
+    centres, half = (
+        model.to_mesh(*(axis[differs] for axis in dem.cell_centres())),
+        np.array(dem.cell_size) / 2,
+    )
+    return centres.min(axis=0) - half, centres.max(axis=0) + half, False
 
 
 def _rock_share(
