@@ -125,8 +125,14 @@ def mixed(
 ) -> MeshedRock:
     """The rock that the mean `polarised` values describe."""
     along, across = means[0], means[1] / (1 - means[1, 0]) if demagnetise else means[0]
+    # Whole cells differ by rounding alone, and are much quicker to solve when they do not.
+    np.copyto(
+        across[0],
+        along[0],
+        where=np.abs(across[0] - along[0]) <= 1e-5 * np.abs(along[0]) * (1 + np.abs(along[0])),
+    )
     normal = np.zeros((3, *mesh.shape), np.float32)
-    if demagnetise:
+    if (across[0] != along[0]).any():
         normal[:] = _normals(along[0], mesh, half_space.kappa if half_space else 0)
     remanence = along[1:] + normal * np.sum(normal * (across[1:] - along[1:]), axis=0)
     return MeshedRock(mesh, np.array([along[0], across[0]]), normal, remanence, half_space)

@@ -54,7 +54,7 @@ def test_the_edge_of_the_dem_leaves_no_frame():
         total(Terrain(dem(each), Rock(0.05)), 900.0) for each in (wide[48:-48, 48:-48], wide)
     )
     # A cliff at the edge would give several times the whole anomaly.
-    assert error_of_peak(cut, whole) < 0.35
+    assert error_of_peak(cut, whole) < 0.3
 
 
 def test_weak_terrain_equals_bodies_and_mapped_kappa_equals_a_body_in_it():
