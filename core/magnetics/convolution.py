@@ -60,33 +60,41 @@ class LayerSpectra:
             else:
                 part[:] = fft.dct(part, 1, workers=WORKERS)
 
-    def block(self, rows: slice) -> Array:
-        """For these frequencies along x. Each odd axis stands for a further factor of i."""
-        frequency = np.arange(rows.start, rows.stop)
-        is_negative = frequency > self.padded[0] // 2
-        parts = self._parts[:, np.where(is_negative, self.padded[0] - frequency, frequency)]
-        parts[3:5, is_negative] *= -1
+    def _block(self, columns: slice) -> Array:
+        """For these frequencies along y. Each odd axis stands for a further factor of i."""
+        half = self._parts[:, :, columns]
+        parts = np.concatenate([half, half[:, -2:0:-1]], axis=1)
+        parts[3:5, half.shape[1] :] *= -1
         return parts
 
     def convolve(
         self, sources: Array, layers: int, act: Callable[[Array, Array], Array], progress: Progress
     ) -> Array:
-        """Transform each layer, let `act(kernel, sources)` combine them, and invert."""
-        spectra = fft.rfft(sources, self.padded[1], axis=2, workers=WORKERS)
-        progress.check()
-        spectra = fft.fft(spectra, self.padded[0], axis=1, overwrite_x=True, workers=WORKERS)
-        result = (
-            spectra
-            if layers == sources.shape[-1]
-            else np.empty((*spectra.shape[:3], layers), spectra.dtype)
-        )
+        """Transform each layer, let `act(kernel, sources)` combine them, and invert.
 
-        def combine(rows: slice) -> None:
-            result[:, rows] = act(self.block(rows), spectra[:, rows])
+        Block by block, so that the padded mesh is never held whole.
+        """
+        (rows, columns), (height, width), own = self.shape, self.padded, sources.shape[-1]
+        spectra = np.empty((3, rows, width // 2 + 1, max(own, layers)), np.complex64)
+        field = np.empty((3, rows, columns, layers), np.float32)
 
-        in_blocks(combine, self.padded[0], 6 * spectra[0, 0].size, progress.part(0, 0))
-        result = fft.ifft(result, axis=1, overwrite_x=True, workers=WORKERS)[:, : self.shape[0]]
-        return fft.irfft(result, self.padded[1], axis=2, workers=WORKERS)[:, :, : self.shape[1]]
+        def forward(block: slice) -> None:
+            spectra[:, block, :, :own] = fft.rfft(sources[:, block], width, axis=2)
+
+        def combine(block: slice) -> None:
+            acted = act(self._block(block), fft.fft(spectra[:, :, block, :own], height, axis=1))
+            spectra[:, :, block, :layers] = fft.ifft(acted, axis=1, overwrite_x=True)[:, :rows]
+
+        def backward(block: slice) -> None:
+            field[:, block] = fft.irfft(spectra[:, block, :, :layers], width, axis=2)[
+                :, :, :columns
+            ]
+
+        progress, depth = progress.without_steps(), spectra.shape[-1]
+        in_blocks(forward, rows, 3 * width * depth, progress)
+        in_blocks(combine, width // 2 + 1, 6 * height * depth, progress)
+        in_blocks(backward, rows, 3 * width * depth, progress)
+        return field
 
 
 class MeshField:

@@ -22,7 +22,8 @@ def in_blocks(
     numpy and scipy release the interpreter, so threads suffice. A cancelled run stops at the
     next block.
     """
-    size = max(8, BLOCK_CELLS // max(line_length, 1))
+    # FFTs want eight lines at a time, unless a line is itself a whole plane.
+    size = max(8 if line_length < BLOCK_CELLS // 4 else 1, BLOCK_CELLS // max(line_length, 1))
     blocks = [slice(start, min(start + size, lines)) for start in range(0, lines, size)]
 
     def checked(block: slice) -> Result:

@@ -49,7 +49,7 @@ def test_results_arrive_named_and_styled_from_dialogs_and_a_model(tmp_path):
         ("tellura:magnetic_relief", {"DEM": grid, "CELL": 100}, "mass, ΔT"),
         (
             "tellura:magnetic_points",
-            {"DEM": grid, "CELL": 100, "POINTS": line},
+            {"DEM": grid, "CELL": 100, "POINTS": line, "ELEVATION": 200},
             "mass, at the stations",
         ),
         ("tellura:import_grid", {"INPUT": grid}, "mass"),
