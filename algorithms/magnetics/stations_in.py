@@ -58,6 +58,11 @@ def read_stations(job: Job, mapped: MappedModel) -> Stations:
         np.isnan(z).all() or job.number_or_none("ELEVATION") is not None or job.is_given("SURFACE")
     ):
         z = elevations(job, mapped, along_x, along_y, in_air=False)
+    if (is_lost := np.isnan(along_x + z)).any():
+        progress.warn(
+            f"{is_lost.sum():,} stations have no position or no elevation, the first in "
+            f"{table.place(int(is_lost.argmax()))}, and are left empty."
+        )
     return Stations(
         Points(x, y, table, crs, frame), (along_x, along_y, z), np.array([0, 0, 1.0]), source
     )

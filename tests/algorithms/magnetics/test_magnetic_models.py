@@ -138,6 +138,14 @@ def test_stations_a_drape_and_a_borehole_agree(tmp_path):
     np.testing.assert_allclose(column(logged, "b_up")[[0, -1]], column(points, "b_up"), rtol=1e-6)
 
 
+def test_a_station_with_no_elevation_is_named_and_left_empty():
+    stations, log = layer_of("Point", ["Point(0 0)", "Point(9 9)"], z=[50, None]), Log()
+    model = {"BODIES": block(), "CELL": 250, **DOWN}
+    points = run("magnetic_points", log, POINTS=stations, ELEVATION_FIELD="z", **model)["OUTPUT"]
+    assert np.isnan(column(points, "dt")).tolist() == [False, True]
+    assert "the first in feature 2" in log.warnings[0]
+
+
 def test_a_variation_along_the_field_scales_the_anomaly(tmp_path):
     model = {"DEM": relief_dem(tmp_path), "KAPPA": 0.01, "PIXEL": 200, **DOWN}
     outputs = {"TRUE": tmp_path / "t.tif", "APPARENT": tmp_path / "a.tif"}
