@@ -106,17 +106,20 @@ def paint(means: Array, mesh: Mesh, solids: Sequence[Solid], progress: Progress)
                 slabs[key][:, touched] += np.outer(values[index], counts[touched] / per_side**2)
         return slabs[key]
 
+    totals = np.empty((last[2] - first[2], values.shape[1], columns, rows), means.dtype)
     for layer in range(first[2], last[2]):
         progress.step((layer - first[2]) / (last[2] - first[2]))
         floor, roof = mesh.edges(2)[layer : layer + 2]
         tiny = 1e-9 * mesh.cell[2]
         within = faces[(faces > floor + tiny) & (faces < roof - tiny)]
         cuts = np.union1d(within, np.linspace(floor, roof, 1 + (DIP_STEPS if is_dipping else 1)))
-        total = np.sum(
-            [(b - a) / (roof - floor) * slab_at((a + b) / 2) for a, b in pairwise(cuts)], axis=0
-        )
-        window = means[:, :, first[0] : last[0], first[1] : last[1], layer]
-        window *= 1 - total[-1].reshape(columns, rows)
+        weighted = [(b - a) / (roof - floor) * slab_at((a + b) / 2) for a, b in pairwise(cuts)]
+        totals[layer - first[2]] = np.sum(weighted, axis=0).reshape(totals.shape[1:])
+    # The mesh runs fastest along z, so writing it a layer at a time would defeat the cache.
+    for column in range(columns):
+        total = np.moveaxis(totals[:, :, column], 0, -1)
+        window = means[:, :, first[0] + column, first[1] : last[1], first[2] : last[2]]
+        window *= 1 - total[-1]
         window += total[:-1].reshape(window.shape)
 
 
