@@ -49,6 +49,16 @@ class Solid:
         return not (covered(own, x, y) & ~covered(outer, x, y)).any()
 
 
+def boxes_of(solids: Sequence[Solid]) -> Array:
+    """The low corners and the high corners, each with a row for each solid."""
+    return np.array([solid.box for solid in solids]).transpose(1, 0, 2)
+
+
+def box_of(solids: Sequence[Solid]) -> tuple[Array, Array]:
+    low, high = boxes_of(solids)
+    return low.min(axis=0), high.max(axis=0)
+
+
 def polarised(kappa: Array | float, remanence: Array) -> Array:
     """For each factor: the susceptibility and three remanences, over 1 + N·κ."""
     return np.array(
@@ -58,10 +68,7 @@ def polarised(kappa: Array | float, remanence: Array) -> Array:
 
 def paint(means: Array, mesh: Mesh, solids: Sequence[Solid], progress: Progress) -> None:
     """Put the solids, in order, over the mean `polarised` values of each cell."""
-    low, high = (
-        np.min([s.box[0] for s in solids], axis=0),
-        np.max([s.box[1] for s in solids], axis=0),
-    )
+    low, high = box_of(solids)
     first = np.maximum(np.floor((low - mesh.low) / mesh.cell + 1e-9), 0).astype(int)
     last = np.minimum(np.ceil((high - mesh.low) / mesh.cell - 1e-9), mesh.shape).astype(int)
     columns, rows, _ = last - first

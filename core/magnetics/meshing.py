@@ -11,7 +11,7 @@ from ..memory import available_memory, require_memory
 from ..progress import Progress
 from ..survey.polygons import width_of
 from ..words import metres
-from .filling import Solid, mixed, paint
+from .filling import Solid, box_of, boxes_of, mixed, paint
 from .mesh import Mesh, MeshedRock
 from .model import MagneticModel, direction
 
@@ -40,7 +40,7 @@ def solids_of(model: MagneticModel) -> list[Solid]:
     ]
     if len(solids) < 2:
         return solids
-    low, high = np.array([solid.box for solid in solids]).transpose(1, 0, 2)
+    low, high = boxes_of(solids)
     within = ((low[:, np.newaxis] >= low) & (high[:, np.newaxis] <= high)).all(axis=2)
     within &= ~within.T
     for inner, outer in np.argwhere(within):
@@ -76,13 +76,8 @@ def require_room(cells_at: Callable[[float], float], cell: float) -> None:
     )
 
 
-def box_of(solids: list[Solid]) -> tuple[Array, Array]:
-    low, high = np.array([solid.box for solid in solids]).transpose(1, 0, 2)
-    return low.min(axis=0), high.max(axis=0)
-
-
 def _groups(solids: list[Solid]) -> list[list[Solid]]:
-    low, high = np.array([solid.box for solid in solids]).transpose(1, 0, 2)
+    low, high = boxes_of(solids)
     labels = np.arange(len(solids))
     while True:
         gaps = np.maximum(np.maximum(low[:, np.newaxis] - high, low - high[:, np.newaxis]), 0)

@@ -11,9 +11,9 @@ from ..progress import Progress
 from ..survey.grid import Grid
 from ..survey.sampling import sample
 from ..words import metres
-from .filling import mixed, paint, polarised
+from .filling import box_of, mixed, paint, polarised
 from .mesh import HalfSpace, Mesh, MeshedRock
-from .meshing import box_of, require_room, solids_of
+from .meshing import require_room, solids_of
 from .model import MagneticModel, Terrain
 
 MOST_CELLS = 3_000_000
