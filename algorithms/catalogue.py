@@ -9,9 +9,12 @@ from .continuation.source_layer import SourceLayer
 from .continuation.source_layer_profile import SourceLayerProfile
 from .importing.import_grid import ImportGrid
 from .importing.import_table import ImportTable
+from .magnetics.fit_bodies import FitBodies
+from .magnetics.fit_section import FitSection
 from .magnetics.magnetic_bodies import MagneticBodies
 from .magnetics.magnetic_points import MagneticPoints
 from .magnetics.magnetic_relief import MagneticRelief
+from .magnetics.magnetic_section import MagneticSection
 from .magnetics.magnetic_variation import MagneticVariation
 
 ALGORITHMS: tuple[type[Algorithm], ...] = (
@@ -25,6 +28,9 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     MagneticRelief,
     MagneticPoints,
     MagneticVariation,
+    MagneticSection,
+    FitBodies,
+    FitSection,
     ImportTable,
     ImportGrid,
 )

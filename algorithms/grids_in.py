@@ -19,7 +19,7 @@ from ..core.survey.grid import GeoTransform, Grid, bounds_of, physical_values
 from . import projections
 from .gdal_errors import gdal_failures
 from .job import Job
-from .projections import frame_of, wkt_of
+from .projections import frame_of, reproject, wkt_of
 
 STRIP_CELLS = 1 << 21
 # GDAL's type codes, which QGIS's share. 14 is the signed byte.
@@ -52,6 +52,17 @@ def input_raster(job: Job, name: str = "INPUT") -> QgsRasterLayer:
         )
     job.protect(layer)
     return layer
+
+
+def grid_input(job: Job, name: str) -> Grid:
+    return read_grid(input_raster(job, name), 1, "", job.progress.part(0, 0))
+
+
+def sampled(grid: Grid, x: Array, y: Array, crs: str, smooth: bool = True) -> Array:
+    """The grid at places that are given in another CRS."""
+    from ..core.survey.sampling import sample
+
+    return sample(grid, *reproject(x, y, crs, grid.crs), smooth)
 
 
 def read_grid_file(path: Path, number: int, crs: str, unit: str, progress: Progress) -> Grid:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProperty,
     QgsProviderRegistry,
+    QgsRasterLayer,
 )
 from qgis.PyQt.QtCore import QVariant
 
@@ -23,6 +25,7 @@ from ..core.formats.raster_rules import driver_for
 from ..core.formats.staging import Staging
 from ..core.progress import Progress
 from ..core.reports.page import Page
+from ..core.survey.frame import Bounds
 from .projections import wkt_of
 
 Choice = TypeVar("Choice")
@@ -109,6 +112,28 @@ class Job:
 
     def choice(self, name: str, choices: Sequence[Choice]) -> Choice:
         return choices[int(self.value(self.algorithm.parameterAsEnum, name))]
+
+    def choices(self, name: str, choices: Sequence[Choice]) -> list[Choice]:
+        return [choices[index] for index in self.value(self.algorithm.parameterAsEnums, name)]
+
+    def is_raster(self, name: str) -> bool:
+        """For a parameter that takes a layer of either kind."""
+        return isinstance(self.value(self.algorithm.parameterAsLayer, name), QgsRasterLayer)
+
+    def keep_selected(self, name: str) -> None:
+        """For a parameter that has no such tick box of its own."""
+        selection = QgsProcessingFeatureSourceDefinition(self.layer(name).id(), True)
+        self.parameters = {**self.parameters, name: selection}
+
+    def bounds(self, crs: str) -> Bounds | None:
+        """EXTENT in this CRS, if it is given."""
+        if not self.is_given("EXTENT"):
+            return None
+        target = QgsCoordinateReferenceSystem(crs)
+        box = self.algorithm.parameterAsExtent(self.parameters, "EXTENT", self.context, target)
+        if not (box.width() > 0 and box.height() > 0):
+            raise InputError("The extent has no area. Give one that has, or leave it empty.")
+        return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
 
     def crs(self, name: str) -> str:
         """As WKT. Empty if none is given."""

@@ -1,6 +1,6 @@
 """Short ways to declare parameters, so that like ones look and behave alike."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from qgis.core import (
     QgsProcessing,
@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -53,6 +54,13 @@ def choice(name: str, label: str, options: Sequence[str], explanation: str) -> P
     return explained(QgsProcessingParameterEnum(name, label, list(options), False, 0), explanation)
 
 
+def choices(
+    name: str, label: str, options: Sequence[str], default: Sequence[int], explanation: str
+) -> Parameter:
+    parameter = QgsProcessingParameterEnum(name, label, list(options), True, list(default))
+    return explained(parameter, explanation)
+
+
 def flag(name: str, label: str, explanation: str, default: bool = False) -> Parameter:
     return explained(QgsProcessingParameterBoolean(name, label, default), explanation)
 
@@ -76,6 +84,11 @@ def raster(name: str, label: str, explanation: str, optional: bool = True) -> Pa
     return explained(QgsProcessingParameterRasterLayer(name, label, None, optional), explanation)
 
 
+def any_layer(name: str, label: str, explanation: str, optional: bool = False) -> Parameter:
+    """A raster, or a vector layer of any kind."""
+    return explained(QgsProcessingParameterMapLayer(name, label, None, optional), explanation)
+
+
 def extent(explanation: str) -> Parameter:
     return explained(QgsProcessingParameterExtent("EXTENT", "Extent", None, True), explanation)
 
@@ -97,11 +110,39 @@ def features(
 
 
 def column(
-    name: str, label: str, explanation: str, parent: str = "INPUT", default: str | None = None
+    name: str,
+    label: str,
+    explanation: str,
+    parent: str = "INPUT",
+    default: str | None = None,
+    optional: bool = False,
 ) -> Parameter:
     """A field of `parent`, of any type: numbers that are held as text are read too."""
-    parameter = QgsProcessingParameterField(name, label, default, parent, optional=name != "FIELD")
+    optional = optional or name != "FIELD"
+    parameter = QgsProcessingParameterField(name, label, default, parent, optional=optional)
     return explained(parameter, explanation)
+
+
+def attributes(parent: str, fields: Mapping[str, tuple[str, str]]) -> list[Parameter]:
+    """For each usual name of a field, with its label and meaning, a way to choose another."""
+    return advanced(
+        *(
+            column(f"{name.upper()}_FIELD", f"{label}, field", meaning, parent, name)
+            for name, (label, meaning) in fields.items()
+        )
+    )
+
+
+def earth_field() -> list[Parameter]:
+    looked_up = "Left empty, it comes from IGRF-14."
+    return [
+        text("DATE", "Date of the survey", "Such as 2021-01-20, for IGRF-14. Left empty, today."),
+        *advanced(
+            number("INTENSITY", "Field's intensity (nT)", None, looked_up),
+            number("INCLINATION", "Field's inclination (°, down)", None, looked_up),
+            number("DECLINATION", "Field's declination (°, east of true north)", None, looked_up),
+        ),
+    ]
 
 
 def crs(explanation: str) -> Parameter:

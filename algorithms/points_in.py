@@ -19,9 +19,9 @@ from ..core.progress import Progress
 from ..core.survey.numbers import blank_out
 from ..core.survey.points import Points, bounds_of_points
 from ..core.survey.table import Table, distinct_names, text_column
+from .features import BATCH, UNIT_TAG, WKB_TYPES, Features, SourceFeatures
 from .job import Job
 from .projections import frame_of, wkt_of
-from .tables_out import BATCH, UNIT_TAG, WKB_TYPES, Features, SourceFeatures
 
 Shape = TypeVar("Shape")
 

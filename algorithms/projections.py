@@ -8,7 +8,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ..core.arrays import Array
 from ..core.errors import InputError
-from ..core.survey.frame import NO_CRS, Bounds, Ellipsoid, Frame
+from ..core.survey.frame import NO_CRS, Bounds, Ellipsoid, Frame, unless_undefined
 from .gdal_errors import gdal_failures
 
 
@@ -20,7 +20,7 @@ def wkt_of(crs: QgsCoordinateReferenceSystem | str) -> str:
                 f"The file states the CRS {text}, which is not known. Give it yourself."
             )
     variant = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED  # type: ignore[attr-defined]
-    return str(crs.toWkt(variant)) if crs.isValid() else ""
+    return unless_undefined(str(crs.toWkt(variant))) if crs.isValid() else ""
 
 
 def linear_unit(wkt: str) -> float | None:

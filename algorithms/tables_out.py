@@ -1,146 +1,28 @@
-"""From `Points` or a `Table` to a named, styled vector layer, or to a spreadsheet."""
+"""From features to a named, styled vector layer, or to a spreadsheet."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from osgeo import ogr
 from qgis.core import (
-    Qgis,
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
-    QgsFeature,
-    QgsField,
-    QgsFields,
-    QgsGeometry,
-    QgsPoint,
     QgsProcessingUtils,
     QgsVectorFileWriter,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QMetaType, QVariant
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.errors import InputError
-from ..core.formats.provenance import tags_of
-from ..core.formats.tables.writing import SUFFIXES, rows_of, save_table
+from ..core.formats.tables.writing import SUFFIXES, save_table
 from ..core.progress import SILENT, Progress
 from ..core.reports.colours import ColourScale
-from ..core.survey.points import Points
 from ..core.survey.table import Table, distinct_names
+from .features import WKB_TYPES, Features
 from .gdal_errors import gdal_failures
 from .job import Job
 from .loading import name_and_style
-from .vector_styles import graduated_points
-
-BATCH = 5000
-UNIT_TAG = "TELLURA_UNIT_OF_"
-WKB_TYPES: Any = QgsWkbTypes.Type
-
-
-def _field(name: str, kind: str) -> QgsField:
-    """For a kind of numpy value. QGIS changed its names for the types in 3.38."""
-    types = QMetaType.Type if Qgis.versionInt() >= 33800 else QVariant
-    text = "QString" if types is not QVariant else "String"
-    return QgsField(name, getattr(types, {"f": "Double", "i": "LongLong"}.get(kind, text)))
-
-
-@dataclass(frozen=True)
-class Features:
-    """Rows as QGIS takes them."""
-
-    table: Table
-    points: Points | None
-
-    @classmethod
-    def of(cls, data: Points | Table) -> "Features":
-        return cls(data.table, data) if isinstance(data, Points) else cls(data, None)
-
-    @property
-    def fields(self) -> QgsFields:
-        fields = QgsFields()
-        for name, values in self.table.columns.items():
-            fields.append(_field(name, values.dtype.kind))
-        return fields
-
-    @property
-    def kind(self) -> Any:
-        return WKB_TYPES.NoGeometry if self.points is None else WKB_TYPES.Point
-
-    @property
-    def crs(self) -> QgsCoordinateReferenceSystem:
-        return QgsCoordinateReferenceSystem(self.points.crs if self.points else "")
-
-    @property
-    def tags(self) -> dict[str, str]:
-        units = {UNIT_TAG + name: unit for name, unit in self.table.units.items()}
-        return tags_of(self.table.settings) | units
-
-    def batches(self) -> Iterator[list[QgsFeature]]:
-        fields = self.fields
-        for start in range(0, len(self.table), BATCH):
-            part, batch = slice(start, start + BATCH), []
-            for row in rows_of(self.table, part):
-                batch.append(QgsFeature(fields))
-                batch[-1].setAttributes(list(row))
-            if self.points is not None:
-                places = self.points.x[part].tolist(), self.points.y[part].tolist()
-                for feature, x, y in zip(batch, *places, strict=True):
-                    if not math.isnan(x):
-                        feature.setGeometry(QgsGeometry(QgsPoint(x, y)))
-            yield batch
-
-    def pour(self, sink: Any, progress: Progress) -> None:
-        for index, batch in enumerate(self.batches()):
-            if not sink.addFeatures(batch):
-                raise InputError(
-                    f"The output did not take every row: {sink.lastError()} "
-                    "Check that the disk has room, or save it as a GeoPackage."
-                )
-            progress.step(min(1, (index + 1) * BATCH / len(self.table)))
-
-
-@dataclass(frozen=True)
-class SourceFeatures(Features):
-    """An input's own features, types and geometry, followed by the table's further columns."""
-
-    source: Any
-
-    @property
-    def fields(self) -> QgsFields:
-        fields, own = QgsFields(), list(self.source.fields())
-        for place, field in enumerate(super().fields.toList()):
-            kept = QgsField(own[place] if place < len(own) else field)
-            kept.setName(field.name())
-            fields.append(kept)
-        return fields
-
-    @property
-    def kind(self) -> Any:
-        return self.source.wkbType()
-
-    @property
-    def crs(self) -> QgsCoordinateReferenceSystem:
-        return self.source.sourceCrs()
-
-    def batches(self) -> Iterator[list[QgsFeature]]:
-        added = Table(dict(list(self.table.columns.items())[len(self.source.fields()) :]))
-        fields, originals = self.fields, (feature for feature in self.source.getFeatures())
-        for start in range(0, len(self.table), BATCH):
-            batch, part = list(islice(originals, BATCH)), slice(start, start + BATCH)
-            if self.table.rows is None or [f.id() for f in batch] != self.table.rows[part].tolist():
-                raise InputError("The input layer changed during the run. Run it again.")
-            for feature, row in zip(batch, rows_of(added, part), strict=True):
-                attributes = [*feature.attributes(), *row]
-                feature.setFields(fields)
-                feature.setAttributes(attributes)
-            yield batch
+from .vector_styles import graduated
 
 
 def write_features(
@@ -150,16 +32,19 @@ def write_features(
     title: str,
     colour_by: str = "",
     scale: ColourScale | None = None,
+    style: QDomDocument | None = None,
 ) -> None:
-    progress, style = job.progress.part(0.7, 1), None
+    """Coloured by a field, or else in the given style."""
+    progress = job.progress.part(0.7, 1)
     destination = job.destinations.get(output)
     suffix = destination.draft.suffix.lower() if destination else ""
     table = features.table
-    is_drawn = colour_by and features.points is not None and suffix not in SUFFIXES
+    is_drawn = colour_by and features.kind != WKB_TYPES.NoGeometry and suffix not in SUFFIXES
     if is_drawn and np.isfinite(table[colour_by]).any():
         # A shapefile cuts names to ten characters.
         field = colour_by[:10] if suffix == ".shp" else colour_by
-        style = graduated_points(field, table.numbers(colour_by), table.unit(colour_by), scale)
+        values, unit = table.numbers(colour_by), table.unit(colour_by)
+        style = graduated(field, values, unit, scale, are_points=features.points is not None)
     if destination:
         save_features(features, destination.draft, style, progress)
         job.results[output] = destination.path

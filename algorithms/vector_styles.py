@@ -1,4 +1,4 @@
-"""Styles for point layers."""
+"""Styles for vector layers."""
 
 import re
 from itertools import pairwise
@@ -7,10 +7,13 @@ import numpy as np
 from qgis.core import (
     Qgis,
     QgsExpression,
+    QgsFeatureRenderer,
+    QgsFillSymbol,
     QgsGraduatedSymbolRenderer,
     QgsMarkerSymbol,
     QgsReadWriteContext,
     QgsRendererRange,
+    QgsSingleSymbolRenderer,
 )
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -23,8 +26,8 @@ CLASSES = 11
 CROWDED = 3000
 
 
-def graduated_points(
-    field: str, values: Array, unit: str, scale: ColourScale | None = None
+def graduated(
+    field: str, values: Array, unit: str, scale: ColourScale | None = None, are_points: bool = True
 ) -> QDomDocument:
     """Equal classes over the same stretch as a raster's. The end classes take the extremes."""
     scale = scale or ColourScale.stretched(values)
@@ -33,6 +36,9 @@ def graduated_points(
     shades = np.linspace(scale.values[0], scale.values[-1], CLASSES).tolist()
     crowded = values.size > CROWDED
     look = {"size": "1.4", "outline_style": "no"} if crowded else {"size": "2.2"}
+    kind, look = (
+        (QgsMarkerSymbol, look) if are_points else (QgsFillSymbol, {"outline_width": "0.1"})
+    )
     words = [rounded(edge, 8) for edge in edges[1:-1]]
     labels = [f"below {words[0]}", *map(" to ".join, pairwise(words)), f"above {words[-1]}"]
     edges[0], edges[-1] = (
@@ -42,7 +48,7 @@ def graduated_points(
     ranges, usual, step = [], np.nanmedian(values), exact[1] - exact[0]
     for (low, high), label, shade in zip(pairwise(edges), labels, shades, strict=True):
         colours = {"color": scale.colour_at(shade), "outline_color": "60,60,60,110"}
-        symbol = QgsMarkerSymbol.createSimple({**look, **colours})
+        symbol = kind.createSimple({**look, **colours})
         # Anomalies are drawn over their quiet neighbours.
         symbol.symbolLayer(0).setRenderingPass(min(round(abs(shade - usual) / step), CLASSES))
         ranges.append(QgsRendererRange(low, high, symbol, f"{label} {unit}".rstrip()))
@@ -51,7 +57,16 @@ def graduated_points(
     attribute = field if is_plain else QgsExpression.quotedColumnRef(field)
     renderer = QgsGraduatedSymbolRenderer(attribute, ranges[::-1])
     renderer.setUsingSymbolLevels(True)
+    return style_of(renderer)
 
+
+def outlined(colour: str = "#1d2733") -> QDomDocument:
+    """For polygons that lie over a map of their own field."""
+    look = {"color": "255,255,255,50", "outline_color": colour, "outline_width": "0.5"}
+    return style_of(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
+
+
+def style_of(renderer: QgsFeatureRenderer) -> QDomDocument:
     document = QDomDocument("qgis")
     root = document.appendChild(document.createElement("qgis")).toElement()
     root.setAttribute("version", Qgis.version())

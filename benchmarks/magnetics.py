@@ -10,8 +10,9 @@ from scipy import ndimage
 
 from ..core.arrays import Array
 from ..core.magnetics.anomaly import magnetic_anomaly
-from ..core.magnetics.model import Body, InducingField, MagneticModel, Rock, Terrain
+from ..core.magnetics.model import Body, MagneticModel, Rock, Terrain
 from ..core.survey.grid import Grid
+from ..core.survey.inducing import InducingField
 from .measure import Row, against, best_times, peak_gigabytes
 
 EARTH = InducingField(50_000, 70, 10)

@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingException  # type: ignore[attr-defined]
 
 from ..core.errors import InputError
-from . import continuation, magnetics, reference, source_depth
+from . import continuation, magnetics, reference, sections, source_depth
 from .headless import headless_qgis
 from .workspace import Workspace
 
@@ -41,6 +41,7 @@ def _run(options: argparse.Namespace) -> Path:
         continuation.sample(workspace, options.height, options.depth)
         source_depth.samples(workspace)
         magnetics.samples(workspace)
+        sections.samples(workspace)
     return workspace.save()
 
 

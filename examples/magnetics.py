@@ -1,8 +1,5 @@
 """The anomalies of ore bodies and of a volcano."""
 
-import json
-from pathlib import Path
-
 from . import synthetic
 from .workspace import Workspace
 
@@ -10,8 +7,7 @@ DATE = "2025-06-01"
 
 
 def samples(workspace: Workspace) -> None:
-    bodies = workspace.path("synthetic_bodies.geojson")
-    Path(bodies).write_text(json.dumps(synthetic.ore_bodies()), encoding="utf-8")
+    bodies = workspace.store_features(synthetic.ore_bodies(), "synthetic_bodies.gpkg")
     for demagnetise, stem, title in [
         (True, "ore", "ΔT"),
         (False, "ore_plain", "no demagnetisation"),

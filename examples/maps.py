@@ -20,6 +20,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, QSizeF
 from qgis.PyQt.QtGui import QColor
 
+from ..algorithms.projections import wkt_of
 from ..core.errors import InputError
 
 MARGIN, SIDE, LEGEND, FOOT = 5, 160, 76, 16
@@ -62,7 +63,7 @@ def export_map(layers: list[QgsMapLayer], path: Path) -> None:
     legend.attemptMove(QgsLayoutPoint(width + MARGIN + 2, MARGIN))
     layout.addLayoutItem(legend)
 
-    if layers[0].crs().isValid():
+    if wkt_of(layers[0].crs()):
         bar = QgsLayoutItemScaleBar(layout)
         bar.setLinkedMap(view)
         bar.applyDefaultSettings()

@@ -1,10 +1,15 @@
 """Synthetic surveys for the examples. None of this was measured."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from ..algorithms.projections import wkt_of
 from ..core.arrays import Array
 from ..core.survey.grid import Grid
+from ..core.survey.shapes import Shapes
 from ..core.survey.table import Table
 
 CRS = "EPSG:32633"
@@ -89,28 +94,32 @@ def volcano() -> Grid:
     return _placed(400 - 0.03 * east + cone, 50, "m")
 
 
-def ore_bodies() -> dict[str, object]:
-    """GeoJSON of a dipping magnetite lens, and of a plug with reversed remanence."""
+def ore_bodies() -> Shapes:
+    """A dipping magnetite lens, and a plug with reversed remanence."""
     angle = np.linspace(0, 2 * np.pi, 41)[np.r_[:40, 0]]
     lens = np.c_[260 * np.cos(angle), 45 * np.sin(angle) + 90 * np.cos(angle)]
     plug = np.c_[380 + 110 * np.cos(angle), -330 + 110 * np.sin(angle)]
-    rocks = [
-        (lens, {"top": -80, "bottom": -380, "kappa": 2.0, "rem": 0, "dip": 65, "dip_dir": 340}),
-        (plug, {"top": -120, "bottom": -400, "kappa": 0.05, "rem": -25, "dip": 90, "dip_dir": 0}),
-    ]
-    features = [
-        {
-            "type": "Feature",
-            "properties": fields,
-            "geometry": {"type": "Polygon", "coordinates": [np.add(ring, (WEST, NORTH)).tolist()]},
-        }
-        for ring, fields in rocks
-    ]
-    return {
-        "type": "FeatureCollection",
-        "crs": {"type": "name", "properties": {"name": CRS}},
-        "features": features,
-    }
+    rocks = {"kappa": [2, 0.05], "rem": [0, -25], "dip": [65, 90], "dip_dir": [340, 0]}
+    return on_map([lens, plug], False, top=[-80, -120], bottom=[-380, -400], **rocks)
+
+
+def box(west: float, east: float, low: float, high: float) -> Array:
+    return np.array([[west, low], [east, low], [east, high], [west, high]], float)
+
+
+def drawn(paths: Sequence[Any], are_lines: bool = False, **fields: Any) -> Shapes:
+    """A polygon or a line for each path, with no CRS."""
+    columns = {name: np.asarray(values, float) for name, values in fields.items()}
+    table = Table(
+        {"number": np.arange(1, len(paths) + 1), **columns}, settings={"data": "synthetic"}
+    )
+    return Shapes([[np.asarray(path, float)] for path in paths], table, "", are_lines)
+
+
+def on_map(paths: Sequence[Any], are_lines: bool = False, **fields: Any) -> Shapes:
+    """As `drawn`, in metres from the samples' corner of the map."""
+    moved = [np.add(path, (WEST, NORTH)) for path in paths]
+    return replace(drawn(moved, are_lines, **fields), crs=wkt_of(CRS))
 
 
 def _placed(values: Array, cell: float, unit: str) -> Grid:

@@ -12,10 +12,14 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..algorithms.features import Features
 from ..algorithms.grids_out import save_bands
+from ..algorithms.tables_out import save_features
 from ..core.errors import InputError
 from ..core.formats.tables.writing import write_table
 from ..core.survey.grid import Grid
+from ..core.survey.points import Points
+from ..core.survey.shapes import Shapes
 from ..core.survey.table import Table
 from .maps import export_map
 
@@ -61,6 +65,10 @@ class Workspace:
 
     def store_table(self, table: Table, name: str) -> str:
         write_table(table, self.folder / name)
+        return self.path(name)
+
+    def store_features(self, data: Points | Shapes, name: str) -> str:
+        save_features(Features.of(data), self.folder / name)
         return self.path(name)
 
     def show(self, source: str, title: str, *beneath: QgsMapLayer) -> QgsMapLayer:

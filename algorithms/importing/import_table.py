@@ -7,9 +7,10 @@ from ...core.formats.tables.reading import read_table
 from .. import parameters as declare
 from .. import projections
 from ..base import IMPORTING, Algorithm
+from ..features import Features
 from ..job import Job
-from ..lines_in import read_line
-from ..tables_out import Features, write_features
+from ..shapes_in import read_line
+from ..tables_out import write_features
 
 SEPARATORS = {
     "Automatic": "",

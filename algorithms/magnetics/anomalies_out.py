@@ -3,16 +3,15 @@
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.errors import InputError
-from ...core.formats.tables.options import listed
 from ...core.progress import Progress
 from ...core.reports.colours import ColourScale
 from ...core.survey.grid import Grid
-from ...core.survey.table import Table, text_column
 from ...core.words import metres
+from ..attributes_in import positive_numbers
+from ..features import Features
 from ..grids_out import write_bands
 from ..job import Job
-from ..tables_out import Features, write_features
+from ..tables_out import write_features
 from .models_in import MappedModel
 from .surveys_in import survey_grid
 
@@ -20,7 +19,8 @@ from .surveys_in import survey_grid
 def write_anomaly(job: Job, mapped: MappedModel, progress: Progress) -> None:
     from ...core.magnetics.anomaly import magnetic_anomaly
 
-    survey, heights = survey_grid(job, mapped), _heights(job)
+    survey = survey_grid(job, mapped)
+    heights = np.unique(np.r_[0.0, positive_numbers(job, "HEIGHTS", "further heights")])
     elevation = survey.values + heights[:, np.newaxis, np.newaxis]
     anomaly = magnetic_anomaly(mapped.model, *survey.cell_centres(), elevation, progress)
     levels = ["", *(f", {metres(height, 6)} higher" for height in heights[1:].tolist())]
@@ -59,12 +59,3 @@ def write_fields(
         title,
         ColourScale.stretched(next(iter(fields.values())), about_zero=True),
     )
-
-
-def _heights(job: Job) -> Array:
-    """Zero, for the survey itself, and the further ones."""
-    typed = listed(job.text("HEIGHTS"))
-    heights = Table({"HEIGHTS": text_column(typed)}, row_word="place").numbers("HEIGHTS")
-    if not (heights > 0).all():
-        raise InputError(f"The further heights are {', '.join(typed)}. Each must be above zero.")
-    return np.unique(np.r_[0.0, heights])

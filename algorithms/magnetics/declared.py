@@ -3,7 +3,9 @@
 from ..parameters import (
     Parameter,
     advanced,
-    column,
+    attributes,
+    choice,
+    earth_field,
     extent,
     features,
     flag,
@@ -24,6 +26,7 @@ BODY_FIELDS = {
     "dip": ("Dip of the sides (°)", "Empty is vertical. The outline is that of the top."),
     "dip_dir": ("Direction of dip (°)", "East of true north."),
 }
+LEVELS = ("ELEVATION", "SURFACE", "DEM")
 ASSUMES = (
     "Rock is magnetised by the Earth's field and by the field of all magnetisation, its own "
     "included. That matters above a susceptibility of about 0.1. It assumes susceptibility that "
@@ -33,15 +36,20 @@ ASSUMES = (
 
 def bodies(optional: bool) -> list[Parameter]:
     explanation = "Polygons with top, bottom and kappa. In an overlap, the inner or later wins."
-    fields = [
-        column(f"{name.upper()}_FIELD", f"{label}, field", meaning, "BODIES", name)
-        for name, (label, meaning) in BODY_FIELDS.items()
+    layer = features("BODIES", "Bodies", "Polygon", explanation, optional)
+    return [layer, *attributes("BODIES", BODY_FIELDS)]
+
+
+def terrain_remanence() -> list[Parameter]:
+    along = "Left empty, that of the Earth's field."
+    return [
+        number("REM", "Remanence of the terrain (A/m)", 0, "The same throughout."),
+        number("REM_INC", "Inclination of that remanence (°)", None, along),
+        number("REM_DEC", "Declination of that remanence (°)", None, along),
     ]
-    return [features("BODIES", "Bodies", "Polygon", explanation, optional), *advanced(*fields)]
 
 
 def terrain(optional: bool) -> list[Parameter]:
-    along = "Left empty, that of the Earth's field."
     return [
         raster("DEM", "Terrain or bathymetry (m)", "Elevations, up positive.", optional),
         number("KAPPA", "Susceptibility of the terrain (SI)", 0.01, "The same throughout."),
@@ -57,9 +65,7 @@ def terrain(optional: bool) -> list[Parameter]:
                 None,
                 "Left empty, one relief below the lowest ground.",
             ),
-            number("REM", "Remanence of the terrain (A/m)", 0, "The same throughout."),
-            number("REM_INC", "Inclination of that remanence (°)", None, along),
-            number("REM_DEC", "Declination of that remanence (°)", None, along),
+            *terrain_remanence(),
             number(
                 "LEVEL",
                 "Level of the ground beyond the DEM (m)",
@@ -70,25 +76,25 @@ def terrain(optional: bool) -> list[Parameter]:
     ]
 
 
-def field_and_solver() -> list[Parameter]:
-    looked_up = "Left empty, it comes from IGRF-14."
+def field_and_solver(cell: bool = True) -> list[Parameter]:
+    why = "Off gives the usual shortcut, for comparison."
+    size = number(
+        "CELL", "Cell size of the mesh (m; 0: automatic)", 0, "Halve it to check a result."
+    )
     return [
-        text("DATE", "Date of the survey", "Such as 2021-01-20, for IGRF-14. Left empty, today."),
-        flag(
-            "DEMAGNETISE",
-            "Self-demagnetisation",
-            "Off gives the usual shortcut, for comparison.",
-            True,
-        ),
-        *advanced(
-            number("INTENSITY", "Field's intensity (nT)", None, looked_up),
-            number("INCLINATION", "Field's inclination (°, down)", None, looked_up),
-            number("DECLINATION", "Field's declination (°, east of true north)", None, looked_up),
-            number(
-                "CELL", "Cell size of the mesh (m; 0: automatic)", 0, "Halve it to check a result."
-            ),
-        ),
+        *earth_field(),
+        flag("DEMAGNETISE", "Self-demagnetisation", why, True),
+        *advanced(size) * cell,
     ]
+
+
+def sensor() -> Parameter:
+    return choice(
+        "SENSOR",
+        "In rock, give",
+        ["The field in the rock (μ₀H)", "What a sensor in a narrow hole reads"],
+        "A hole strengthens the field across its axis. For points, the hole is vertical.",
+    )
 
 
 def survey_level() -> list[Parameter]:

@@ -32,12 +32,7 @@ class MagneticPoints(Algorithm):
             ),
             *declared.bodies(optional=True),
             *declared.terrain(optional=True),
-            declare.choice(
-                "SENSOR",
-                "In rock, give",
-                ["The field in the rock (μ₀H)", "What a sensor in a narrow hole reads"],
-                "A hole strengthens the field across its axis. For points, the hole is vertical.",
-            ),
+            declared.sensor(),
             *declare.advanced(
                 declare.number(
                     "STEP",

@@ -6,12 +6,13 @@ import numpy as np
 from ...core.errors import InputError
 from .. import parameters as declare
 from ..base import MAGNETICS, Algorithm
+from ..grids_in import grid_input, sampled
 from ..grids_out import write_grid
 from ..job import Job
 from ..projections import reproject
 from . import declared
 from .anomalies_out import write_anomaly
-from .models_in import MappedModel, grid_input, read_model, sampled
+from .models_in import MappedModel, read_model
 from .surveys_in import elevations
 
 

@@ -11,10 +11,10 @@ from ...core.errors import InputError
 from ...core.survey.boreholes import along_boreholes
 from ...core.survey.points import Points, bounds_of_points
 from ...core.survey.table import Table
+from ..features import Features, SourceFeatures
 from ..job import Job
 from ..points_in import place_of, read_features
 from ..projections import frame_of, reproject, wkt_of
-from ..tables_out import Features, SourceFeatures
 from .models_in import MappedModel
 from .surveys_in import elevations
 

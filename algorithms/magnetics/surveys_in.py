@@ -3,16 +3,15 @@
 import math
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.arrays import Array
 from ...core.errors import InputError, require_not_negative
 from ...core.memory import require_memory
-from ...core.survey.frame import Bounds
 from ...core.survey.grid import Grid
 from ...core.words import metres, round_number
+from ..grids_in import grid_input, sampled
 from ..job import Job
-from .models_in import MappedModel, grid_input, sampled
+from .models_in import MappedModel
 
 PIXELS_ACROSS = 200
 BYTES_PER_PIXEL = 500
@@ -65,11 +64,9 @@ def _level(job: Job, mapped: MappedModel) -> float:
 
 def _cells(job: Job, mapped: MappedModel, pixel: float) -> Grid:
     model = mapped.model
-    west, south, east, north = _bounds(job, mapped)
+    west, south, east, north = job.bounds(mapped.crs) or model.surroundings(_level(job, mapped))
     per_x, per_y = model.frame.metres_per_unit
     longest = max((east - west) * per_x, (north - south) * per_y)
-    if not (east > west and north > south):
-        raise InputError("The extent has no area. Give one that has, or leave it empty.")
     usual = (
         min(model.terrain.dem.cell_size)
         if model.terrain
@@ -84,11 +81,3 @@ def _cells(job: Job, mapped: MappedModel, pixel: float) -> Grid:
         mend,
     )
     return Grid(np.zeros(np.maximum(shape, 1)), (west, width, 0.0, north, 0.0, -height))
-
-
-def _bounds(job: Job, mapped: MappedModel) -> Bounds:
-    if job.is_given("EXTENT"):
-        crs = QgsCoordinateReferenceSystem(mapped.crs)
-        box = job.algorithm.parameterAsExtent(job.parameters, "EXTENT", job.context, crs)
-        return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
-    return mapped.model.surroundings(_level(job, mapped))

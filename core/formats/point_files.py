@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..progress import SILENT, Progress
+from ..survey.frame import unless_undefined
 from ..survey.points import Points, bounds_of_points
 from ..survey.table import Table, text_column
 from . import projections
@@ -76,6 +77,6 @@ def from_geodataframe(frame: Any) -> Points:
             columns[str(name)] = text_column(
                 map(str, series.astype(object).where(series.notna(), ""))
             )
-    wkt = projections.wkt_of(frame.crs)
+    wkt = unless_undefined(projections.wkt_of(frame.crs))
     table = Table(columns, frame.attrs.get("units", {}))
     return Points(x, y, table, wkt, projections.frame_of(wkt, bounds_of_points(x, y)))

@@ -7,13 +7,14 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..progress import SILENT, Progress
+from ..survey.inducing import NANOTESLA, angles_of
 from ..survey.points import Points
 from ..survey.table import Table
 from ..words import rounded
 from .evaluation import anomalous_field, rock_at
 from .mesh import MeshedRock, laminated
 from .meshing import mesh_bodies
-from .model import NANOTESLA, MagneticModel
+from .model import MagneticModel
 from .relief import mesh_terrain
 from .solution import Magnetised, Solver, plainly
 
@@ -66,10 +67,8 @@ class MagneticAnomaly:
             "m_up": up,
             "m": np.sqrt(east**2 + north**2 + up**2),
         }
-        angles = {
-            "inclination": np.degrees(np.arctan2(-up, np.hypot(east, north))),
-            "declination": np.degrees(np.arctan2(east, north)),
-        }
+        inclination, declination = angles_of(np.array([east, north, up]))
+        angles = {"inclination": inclination, "declination": declination}
         table = Table({"elevation": z, "kappa": kappa}, {"elevation": "m"}).with_columns(
             vectors, "A/m"
         )
@@ -114,10 +113,7 @@ def magnetic_anomaly(
         axes = (
             np.broadcast_to(borehole_axis, (*run.is_placed.shape, 3))[run.is_placed] @ model.turn.T
         )
-        axes = axes / np.linalg.norm(axes, axis=1, keepdims=True)
-        kappa, remanence = rock_at(solved, run.places)
-        gain = (kappa[:, np.newaxis] * (run.earth + field) + remanence) / (2 + kappa[:, np.newaxis])
-        field = field + gain - axes * np.sum(gain * axes, axis=1, keepdims=True)
+        field = in_borehole(run.earth, field, *rock_at(solved, run.places), axes)
     return run.anomaly(solved, field)
 
 
@@ -143,14 +139,21 @@ def variation_effect(
     run.log(solved, field, progress.part(0.6, 0.6))
     induced = run.solve(change, progress.part(0.6, 0.85), remanent=False)
     added = run.field(induced, change, progress.part(0.85, 1))
-    measured = _total(run.earth + change, field + added) - _total(run.earth, field)
+    measured = total_anomaly(run.earth + change, field + added) - total_anomaly(run.earth, field)
     true = NANOTESLA * added @ run.earth / np.linalg.norm(run.earth)
     measured, true = run.shaped(measured), run.shaped(true)
     return VariationEffect(measured, true, measured - true, run.anomaly(solved, field))
 
 
-def _total(earth: Array, field: Array) -> Array:
+def total_anomaly(earth: Array, field: Array) -> Array:
     return NANOTESLA * (np.linalg.norm(earth + field, axis=1) - np.linalg.norm(earth))
+
+
+def in_borehole(earth: Array, field: Array, kappa: Array, remanence: Array, axes: Array) -> Array:
+    """The anomalous field in a narrow hole, from that in the rock round it."""
+    axes = axes / np.linalg.norm(axes, axis=1, keepdims=True)
+    gain = (kappa[:, np.newaxis] * (earth + field) + remanence) / (2 + kappa[:, np.newaxis])
+    return field + gain - axes * np.sum(gain * axes, axis=1, keepdims=True)
 
 
 class _Run:
@@ -200,7 +203,7 @@ class _Run:
     def anomaly(self, solved: list[Magnetised], field: Array) -> MagneticAnomaly:
         east, north, up = map(self.shaped, NANOTESLA * (field @ self.model.turn).T)
         return MagneticAnomaly(
-            self.shaped(_total(self.earth, field)), east, north, up, self.model, solved
+            self.shaped(total_anomaly(self.earth, field)), east, north, up, self.model, solved
         )
 
     def log(self, solved: list[Magnetised], field: Array, progress: Progress) -> None:
@@ -211,14 +214,16 @@ class _Run:
                 self._solver
             )
             progress.info(f"A mesh of {counts} cells of {sizes} m.{ending}")
-        total = _total(self.earth, field)
+        total = total_anomaly(self.earth, field)
         if self._solver and total.any():
             rows = np.argsort(-np.abs(total))[
                 np.unique(np.geomspace(1, total.size, COMPARED_PLACES).astype(int)) - 1
             ]
             plain = [plainly(rock, self.earth) for rock in self.rocks]
             change = (
-                _total(self.earth, anomalous_field(plain, self.earth, self.places[rows], progress))
+                total_anomaly(
+                    self.earth, anomalous_field(plain, self.earth, self.places[rows], progress)
+                )
                 - total[rows]
             )
             share = np.abs(change).max() / np.abs(total).max()

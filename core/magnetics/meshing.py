@@ -9,11 +9,12 @@ from scipy.sparse import csgraph
 from ..arrays import Array
 from ..memory import available_memory, require_memory
 from ..progress import Progress
-from ..survey.polygons import width_of
+from ..survey.inducing import direction
+from ..survey.polygons import painting_order, width_of
 from ..words import metres
 from .filling import Solid, box_of, boxes_of, mixed, paint
 from .mesh import Mesh, MeshedRock
-from .model import MagneticModel, direction
+from .model import MagneticModel
 
 # Automatic meshes: the usual cells for strong and weak rock, and the most that detail may claim.
 STRONG_CELLS, WEAK_CELLS, MOST_CELLS, STRONG_KAPPA = 120_000, 20_000, 1_000_000, 0.2
@@ -45,14 +46,7 @@ def solids_of(model: MagneticModel) -> list[Solid]:
     within &= ~within.T
     for inner, outer in np.argwhere(within):
         within[inner, outer] = solids[inner].lies_within(solids[outer])
-    # An inner body takes the place of the last that holds it, and then goes after it.
-    place = np.arange(len(solids))
-    return [
-        solids[i]
-        for i in np.lexsort(
-            (place, within.sum(axis=1), np.max(within * place, axis=1, initial=0).clip(place))
-        )
-    ]
+    return [solids[index] for index in painting_order(len(solids), *np.nonzero(within))]
 
 
 def mesh_bodies(model: MagneticModel, places: Array, progress: Progress) -> list[MeshedRock]:

@@ -1,87 +1,31 @@
 """What a magnetic model is made of. Lengths are metres, and elevations are up positive."""
 
-import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError, require_not_negative, require_positive
-from ..progress import SILENT, Progress
+from ..errors import InputError, require_not_negative
 from ..survey.frame import Bounds, Frame
 from ..survey.grid import Grid
-from ..survey.igrf import igrf
+from ..survey.inducing import InducingField, direction, require_direction
 from ..survey.polygons import width_of
 
-NANOTESLA = 400 * math.pi
-"""In one ampere per metre."""
 # Massive magnetite reaches about this. More is likely to be in units of 10⁻⁵ SI.
 LARGEST_LIKELY_KAPPA = 20.0
 
 
-def direction(inclination: float, declination: float) -> Array:
-    """East, north and up."""
-    dip, azimuth = math.radians(inclination), math.radians(declination)
-    return np.array(
-        [math.cos(dip) * math.sin(azimuth), math.cos(dip) * math.cos(azimuth), -math.sin(dip)]
-    )
-
-
-def _require_direction(name: str, inclination: float, declination: float) -> None:
-    if not (abs(inclination) <= 90 and math.isfinite(declination)):
-        raise InputError(
-            f"{name} has inclination {inclination:g}° and declination {declination:g}°. "
-            "Give an inclination from −90 to 90, positive down."
-        )
-
-
-@dataclass(frozen=True)
-class InducingField:
-    """The Earth's field: nT, degrees down, and degrees east of true north."""
-
-    intensity: float
-    inclination: float
-    declination: float
-
-    def __post_init__(self) -> None:
-        require_positive("field's intensity", self.intensity, "Give it in nT.")
-        _require_direction("The field", self.inclination, self.declination)
-
-    @classmethod
-    def at(
-        cls,
-        frame: Frame,
-        date: datetime.date | str = "",
-        given: Sequence[float | None] = (None, None, None),
-        progress: Progress = SILENT,
-    ) -> "InducingField":
-        """Intensity, inclination and declination as `given`, or from IGRF-14 where None."""
-        reference, source = [50_000.0, 90.0, 0.0], "as given"
-        if None in given and frame.lon_lat is None:
-            source = "assumed"
-            progress.warn(
-                "With no CRS the Earth's field cannot be looked up, so 50,000 nT straight down "
-                "stands in for what is not given. Give the intensity, inclination and declination."
-            )
-        elif None in given and frame.lon_lat:
-            date = date or datetime.date.today()
-            found, source = igrf(*frame.lon_lat, date), f"with IGRF-14 on {date}"
-            reference = [float(found.intensity), float(found.inclination), float(found.declination)]
-        result = cls(
-            *(usual if own is None else own for own, usual in zip(given, reference, strict=True))
-        )
-        progress.info(
-            f"Field: {result.intensity:,.0f} nT, inclination {result.inclination:.1f}°, "
-            f"declination {result.declination:.1f}°, {source}."
-        )
-        return result
-
-    @property
-    def vector(self) -> Array:
-        """East, north and up, in A/m."""
-        return self.intensity / NANOTESLA * direction(self.inclination, self.declination)
+def doubt_about(kappas: Mapping[str, float]) -> list[str]:
+    """A warning, if any of the named susceptibilities is too large to be in SI."""
+    name = max(kappas, key=kappas.__getitem__)
+    if kappas[name] <= LARGEST_LIKELY_KAPPA:
+        return []
+    return [
+        f"{name} has a susceptibility of {kappas[name]:g} SI, more than magnetite ore. "
+        "If that is in units of 10⁻⁵ SI, divide it by 100,000."
+    ]
 
 
 @dataclass(frozen=True)
@@ -100,7 +44,7 @@ class Rock:
             )
         if not math.isfinite(self.remanence):
             raise InputError(f"{name} has a remanence of {self.remanence:g}. Give it in A/m.")
-        _require_direction(f"The remanence of {name}", self.inclination or 0, self.declination or 0)
+        require_direction(f"The remanence of {name}", self.inclination or 0, self.declination or 0)
 
     def remanence_in(self, earth: InducingField) -> Array:
         inclination = earth.inclination if self.inclination is None else self.inclination
@@ -189,14 +133,7 @@ class MagneticModel:
             kappas["The terrain"] = (
                 float(np.nanmax(mapped.values)) if mapped else self.terrain.rock.kappa
             )
-        name = max(kappas, key=kappas.__getitem__)
-        doubt = (
-            f"{name} has a susceptibility of {kappas[name]:g} SI, more than magnetite ore. "
-            "If that is in units of 10⁻⁵ SI, divide it by 100,000."
-        )
-        return list(
-            filter(None, [self.frame.warning, doubt * (kappas[name] > LARGEST_LIKELY_KAPPA)])
-        )
+        return list(filter(None, [self.frame.warning, *doubt_about(kappas)]))
 
     @property
     def top(self) -> float:

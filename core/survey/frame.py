@@ -1,6 +1,7 @@
 """From map coordinates to metres on the ground."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -17,6 +18,11 @@ NO_CRS = (
     "The data have no CRS, so their coordinates are taken as metres and grid north as north. "
     "If that is wrong, assign the CRS and run again."
 )
+
+
+def unless_undefined(wkt: str) -> str:
+    """A GeoPackage stores "no CRS" as a CRS of that name, which some GDALs give in degrees."""
+    return "" if re.match(r'\w+\["Undefined[ _](geographic|Cartesian)[ _]SRS', wkt, re.I) else wkt
 
 
 @dataclass(frozen=True)

@@ -88,6 +88,16 @@ class Grid:
         row, column = np.indices(self.shape, sparse=True)
         return _to_map(self.transform, column + 0.5, row + 0.5)
 
+    def trimmed(self) -> "Grid":
+        """Without the empty rows and columns round its edges."""
+        rows, columns = (np.flatnonzero(np.isfinite(self.values).any(axis=a)) for a in (1, 0))
+        if not rows.size:
+            return self
+        x, y = _to_map(self.transform, columns[0], rows[0])
+        transform = (float(x), *self.transform[1:3], float(y), *self.transform[4:])
+        values = self.values[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+        return replace(self, values=values, transform=transform)
+
     def derived(self, values: Array, **settings: object) -> "Grid":
         """New values on the same cells, labelled with the settings that made them."""
         return replace(self, values=values, settings=settings)

@@ -1,6 +1,7 @@
 """Named columns of numbers or text."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -79,6 +80,22 @@ class Table:
         return replace(
             self, columns={**columns, **added}, units=units, settings=settings or self.settings
         )
+
+    def with_numbers_read(self) -> "Table":
+        """With every column of text that holds only numbers turned into them."""
+        columns = dict(self.columns)
+        for name in self.columns:
+            with suppress(InputError):
+                columns[name] = (
+                    self.numbers(name) if columns[name].dtype == object else columns[name]
+                )
+        return replace(self, columns=columns)
+
+    def taken(self, rows: Array) -> "Table":
+        """These rows, in this order."""
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        numbers = np.arange(1, len(self) + 1) if self.rows is None else self.rows
+        return replace(self, columns=columns, rows=numbers[rows])
 
     def _parsed(self, name: str, progress: Progress) -> Array:
         reader, cells = NumberReader(), cells_of(self.columns[name])

@@ -56,3 +56,27 @@ def ridge_and_hollow(x, y):
     return -1000 + 500.0 * (np.abs(y) < 500) * (
         (np.abs(x + 1000) < 500) * 1.0 - (np.abs(x - 1000) < 500)
     )
+
+
+# The greatest ΔT over the 2D block, and ΔT over the 2D ridge and hollow.
+BLOCKS_2D = {500: (3326, 8866, 13492), 1000: (4065, 9550, 13054), 5000: (2631, 6029, 8450)}
+RELIEF_2D = [
+    (0.1, (0, 0, -40), [-46.7, -14.3, 519.2, -78.0, -273.1, -76.8, 5.4]),
+    (0.1, (12, 0, -40), [-14.6, 116.0, 417.3, -291.4, -270.4, 2.7, 36.0]),
+    (1, (0, 0, -40), [-387, 22, 3714, -272, -1676, -502, -24]),
+]
+RELIEF_LINE = np.c_[
+    [-2000, -1500, -1500, -500, -500, 500, 500, 1500, 1500, 2000],
+    [-1000, -1000, -500, -500, -1000, -1000, -1500, -1500, -1000, -1000],
+]
+
+
+def box(width, height, x=0.0, y=0.0):
+    return square(1) * [width, height] + [x, y]
+
+
+def noisy(values, seed=0):
+    """With 1% of the peak."""
+    return values + 0.01 * np.abs(values).max() * np.random.default_rng(seed).normal(
+        size=values.shape
+    )

@@ -3,41 +3,18 @@ import pyproj
 import pytest
 import rasterio
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsGeometry,
     QgsProcessingException,
-    QgsVectorLayer,
 )
 from scipy import ndimage
 from support.fields import centred_axes, error_of_peak
+from support.layers import LOCAL, layer_of, polygon
 from support.magnetic import BLOCKS, NT, RELIEF, dipole, field_of, ridge_and_hollow, square
 from support.processing import Log, column, run
 from support.rasters import read_raster, write_raster
 
 import tellura
 
-# On the central meridian of a projection whose scale there is one.
-LOCAL = "+proj=tmerc +lat_0=60 +lon_0=15 +datum=WGS84"
 DOWN = {"INTENSITY": 40 * NT, "INCLINATION": 90, "DECLINATION": 0}
-
-
-def layer_of(kind, shapes, crs=f"PROJ:{LOCAL}", **columns):
-    fields = "&".join(
-        f"field={n}:{'string' if isinstance(v[0], str) else 'double'}" for n, v in columns.items()
-    )
-    layer = QgsVectorLayer(f"{kind}?{fields}", "model", "memory")
-    layer.setCrs(QgsCoordinateReferenceSystem(crs))
-    for index, shape in enumerate(shapes):
-        feature = QgsFeature()
-        feature.setAttributes([values[index] for values in columns.values()])
-        feature.setGeometry(QgsGeometry.fromWkt(shape))
-        layer.dataProvider().addFeatures([feature])
-    return layer
-
-
-def polygon(ring):
-    return f"Polygon(({', '.join(f'{x} {y}' for x, y in [*ring, ring[0]])}))"
 
 
 def block(width=1000, shape=None, **changes):

@@ -1,0 +1,84 @@
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.magnetics.fitting.result import MagneticFit
+from ...core.reports.colours import ColourScale
+from .. import parameters as declare
+from ..base import MAGNETICS, Algorithm
+from ..grids_out import write_grid
+from ..job import Job
+from ..projections import reproject
+from . import declared, declared_sections, fits
+from .models_in import read_model
+from .observed_in import Observed, read_observed
+from .surveys_in import elevations
+
+MOST_POINTS_OF_GRID = 50_000
+
+
+class FitBodies(Algorithm):
+    ID = "fit_bodies"
+    TITLE = "Fit bodies"
+    GROUP = MAGNETICS
+    TAGS = "magnetic, inversion, least squares, 3d, interpretation, ore, demagnetisation"
+    HELP = ("Adjusts bodies until their anomaly fits points or a grid.", *fits.HELP)
+    NUMBERS = fits.NUMBERS
+
+    def parameters(self) -> list[declare.Parameter]:
+        return [
+            *declared.bodies(optional=False),
+            *declared_sections.observed("Points or a grid. A total field will do too."),
+            declare.extent("The part of the survey to fit. Left empty, all of it."),
+            *declared.survey_level(),
+            *declare.advanced(*declared.terrain(optional=True)),
+            *declared.field_and_solver(),
+            *fits.parameters(with_dip=True),
+            declare.output_grid("MODELLED_GRID", "Modelled field, as a grid", by_default=False),
+            declare.output_grid("RESIDUAL_GRID", "Residual, as a grid", by_default=False),
+            declare.report(),
+        ]
+
+    def compute(self, job: Job) -> None:
+        from ...core.magnetics.fitting.fit import fit_bodies
+
+        mapped, observed = read_model(job), read_observed(job)
+        if not observed.is_mapped:
+            raise InputError("The observations are a plain table. Map it first, with Import table.")
+        if not observed.grid and (job.wants("MODELLED_GRID") or job.wants("RESIDUAL_GRID")):
+            raise InputError("Only an observed grid gives grids. Skip those two outputs.")
+        observed = observed.within(job.bounds(observed.crs))
+        x, y = reproject(observed.x, observed.y, observed.crs, mapped.crs)
+        z = observed.elevation
+        if z is None and mapped.model.top >= 0 and not any(map(job.is_given, declared.LEVELS)):
+            raise InputError(
+                "The survey's elevation is not known, and depths cannot be fitted without it. "
+                "Give the elevation, a surface, or an elevation field."
+            )
+        z = elevations(job, mapped, x, y, in_air=False) if z is None else z
+        z = np.where(np.isnan(observed.values), np.nan, z) if observed.grid else z
+        options = fits.settings(job, mapped.table)
+        fit = fit_bodies(mapped.model, x, y, z, observed.values, errors=observed.errors, **options)
+        for output in filter(job.wants, ("MODELLED", "RESIDUAL", "MODELLED_GRID", "RESIDUAL_GRID")):
+            self._write_field(job, output, observed, fit, mapped.name)
+        fits.write_fit(job, fit, mapped.table, mapped.name, mapped.crs)
+
+    def _write_field(
+        self, job: Job, output: str, observed: Observed, fit: MagneticFit, name: str
+    ) -> None:
+        field, destination = output.removesuffix("_GRID").lower(), job.destinations.get(output)
+        settings, curves = {"algorithm": self.ID, **fit.settings}, fit.curves
+        is_raster_file = destination and destination.draft.suffix.lower() in (".tif", ".tiff")
+        if observed.grid and (is_raster_file or output.endswith("_GRID")):
+            grid = replace(observed.grid.derived(curves[field], **settings), unit="nT")
+            scale = ColourScale.stretched(grid.values, about_zero=field == "residual")
+            write_grid(job, output, grid, f"{name}, {field}", scale)
+            return
+        if observed.grid:
+            is_kept = np.zeros(observed.values.shape, bool)
+            stride = int(np.ceil(np.sqrt(np.isfinite(fit.residual).sum() / MOST_POINTS_OF_GRID)))
+            is_kept[::stride, ::stride] = np.isfinite(fit.residual[::stride, ::stride])
+            observed = observed.taken(np.flatnonzero(is_kept))
+            curves = {key: values[is_kept] for key, values in curves.items()}
+        fits.write_stations(job, output, observed.points(curves, **settings), name)

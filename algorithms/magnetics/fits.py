@@ -1,0 +1,166 @@
+"""What the two fitting algorithms share: what is free, and the fitted layer."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.formats.tables.options import listed
+from ...core.magnetics.fitting.freedom import (
+    BOUNDED,
+    METHODS,
+    MOST_STEPS,
+    MOVES,
+    REGIONALS,
+    Freedom,
+)
+from ...core.magnetics.fitting.result import MagneticFit
+from ...core.reports.colours import ColourScale
+from ...core.survey.points import Points
+from ...core.survey.shapes import Shapes
+from ...core.survey.table import Table, cells_of
+from ...core.survey.units import size_of
+from .. import parameters as declare
+from ..attributes_in import attribute, field_name
+from ..features import Features
+from ..job import Job
+from ..projections import wkt_of
+from ..shapes_in import reprojected
+from ..tables_out import write_features
+from ..vector_styles import outlined
+
+MOVE_LABELS = (
+    "Susceptibility",
+    "Depth, with the thickness kept",
+    "Position",
+    "Top",
+    "Bottom",
+    "Size of the outline",
+    "Remanence",
+    "Direction of the remanence",
+    "Dip",
+)
+NUMBERS = {"MISFIT": "Misfit (nT RMS)", "CONVERGED": "1 if the fit converged, and 0 if not"}
+HELP = (
+    "Choose what is free for all bodies. A text field called free overrides that for one body, as "
+    "in 'kappa, top' or 'none'. Fields such as kappa_min and top_max bound it.",
+    "The fitted layer has each value's standard error beside it. Those assume that the model is "
+    "right and the residual is noise, so look at the residual before you trust them.",
+)
+
+
+def parameters(with_dip: bool) -> list[declare.Parameter]:
+    labels = MOVE_LABELS if with_dip else MOVE_LABELS[:-1]
+    return [
+        declare.choices("FREE", "What is free", labels, [0, 1, 2], "The rest stays as drawn."),
+        declare.choice(
+            "METHOD",
+            "Method",
+            [
+                "Least squares",
+                "Scale to the observed amplitude",
+                "Shift to the observed maximum",
+                "Shift, scale, then least squares",
+            ],
+            "The quick moves act on all bodies that are not fixed. Shift if the start is far off.",
+        ),
+        declare.choice(
+            "REGIONAL", "Regional field", ["A level", "A plane", "None"], "Fitted with the bodies."
+        ),
+        *declare.advanced(
+            declare.column(
+                "ERROR_FIELD", "Error field (nT)", "Weights points against each other.", "OBSERVED"
+            ),
+            declare.number("KAPPA_MIN", "Least susceptibility (SI)", None, "Left empty, 0."),
+            declare.number("KAPPA_MAX", "Greatest susceptibility (SI)", None, "Left empty, 20."),
+            declare.number(
+                "MAX_SHIFT", "Greatest shift (m)", None, "Left empty, the survey's size."
+            ),
+            declare.integer("STEPS", "Most steps", MOST_STEPS, "Of the least squares."),
+        ),
+        declare.output_features("OUTPUT", "Fitted bodies"),
+        declare.output_features("MODELLED", "Modelled field", by_default=False),
+        declare.output_features("RESIDUAL", "Observed less modelled"),
+    ]
+
+
+def settings(job: Job, table: Table) -> dict[str, Any]:
+    """The arguments of `fit_bodies` and `fit_section` that the two share."""
+    return {
+        "freedom": _freedoms(job, table),
+        "progress": job.progress.part(0.02, 0.7),
+        "method": job.choice("METHOD", METHODS),
+        "regional": job.choice("REGIONAL", REGIONALS),
+        "most_steps": job.integer("STEPS"),
+    }
+
+
+def write_fit(job: Job, fit: MagneticFit, table: Table, name: str, crs: str) -> None:
+    """The bodies, whose rings are in `crs`, the numbers and the report."""
+    own_crs = wkt_of(job.source("BODIES").sourceCrs())
+    outlines = reprojected([body.rings for body in fit.model.bodies], crs, own_crs)
+    title = f"{name}, {'fitted' if fit.converged else 'fit not converged'}"
+    bodies = Features.of(Shapes(outlines, fitted_table(job, fit, table), own_crs))
+    write_features(job, "OUTPUT", bodies, title, style=outlined())
+    job.results |= {"MISFIT": fit.misfit, "CONVERGED": int(fit.converged)}
+    if job.wants("REPORT"):
+        from ...core.reports.fitting import fit_report
+
+        job.write_report(fit_report(fit, name))
+
+
+def write_stations(job: Job, output: str, points: Points, name: str) -> None:
+    field = output.lower()
+    scale = ColourScale.stretched(points[field], about_zero=output == "RESIDUAL")
+    write_features(job, output, Features.of(points), f"{name}, {field}", field, scale)
+
+
+def fitted_table(job: Job, fit: MagneticFit, table: Table) -> Table:
+    """New values go into the fields that they came from, in those fields' units."""
+    columns, units = dict(table.columns), dict(table.units)
+    for (quantity, unit), (values, errors) in fit.changes().items():
+        name = table.find(field_name(job, quantity)) or quantity
+        own_unit = table.unit(name) if name in table.columns else ""
+        size = (size_of(own_unit) or ("", 1.0))[1]
+        old = table.numbers(name) if name in table.columns else np.nan
+        columns[name] = np.where(np.isnan(values), old, values / size)
+        units[name] = own_unit or unit
+        error_name = table.find(f"{quantity}_err") or f"{quantity}_err"
+        if error_name in columns or np.isfinite(errors).any():
+            columns[error_name], units[error_name] = errors / size, units[name]
+    columns[table.find("converged") or "converged"] = np.full(len(table), int(fit.converged))
+    made = {"algorithm": job.algorithm.name(), **fit.settings}
+    return Table(columns, {name: unit for name, unit in units.items() if unit}, settings=made)
+
+
+def _freedoms(job: Job, table: Table) -> list[Freedom]:
+    usual, shift = job.choices("FREE", MOVES), job.number_or_none("MAX_SHIFT")
+    shared = {
+        "kappa": (job.number_or_none("KAPPA_MIN"), job.number_or_none("KAPPA_MAX")),
+        "shift": (None if shift is None else -shift, shift),
+    }
+    units = dict(zip(BOUNDED, ("SI", "A/m", "m", "m", "", "°", "m"), strict=True))
+    limits = {
+        quantity: [attribute(job, table, f"{quantity}_{end}", unit) for end in ("min", "max")]
+        for quantity, unit in units.items()
+    }
+    freedoms = []
+    for index, text in enumerate(
+        cells_of(table["free"]) if table.find("free") else [""] * len(table)
+    ):
+        bounds = {}
+        for quantity, (least, most) in limits.items():
+            low, high = shared.get(quantity, (None, None))
+            own_low, own_high = least[index], most[index]
+            bounds[quantity] = (
+                low if own_low is None else own_low,
+                high if own_high is None else own_high,
+            )
+        words = [word for item in listed(text.lower()) for word in item.split()]
+        try:
+            freedoms.append(
+                Freedom([] if words in (["none"], ["fixed"]) else words or usual, bounds)
+            )
+        except InputError as error:
+            raise InputError(f"In the field free of {table.place(index)}: {error}") from None
+    return freedoms

@@ -1,0 +1,1 @@
+"""Fitting bodies, in 3D or in a section, to an observed anomaly."""

@@ -1,0 +1,31 @@
+"""What the user sets free in a fit, and within what bounds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ...errors import require_choice
+
+MOVES = ("kappa", "depth", "position", "top", "bottom", "size", "rem", "direction", "dip")
+METHODS = ("least squares", "scale", "shift", "all")
+REGIONALS = ("level", "plane", "none")
+MOST_STEPS = 40
+BOUNDED = ("kappa", "rem", "top", "bottom", "size", "dip", "shift")
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """`free` names moves of a body, and `bounds` gives (least, most) of its quantities.
+
+    The moves: kappa; depth, with the thickness kept; position; top; bottom; size, which scales the
+    outline sideways; rem; direction, of the remanence; and in 3D, dip. The quantities: kappa, rem,
+    top, bottom, size, dip, and shift in metres. A bound of None is the usual one.
+    """
+
+    free: Sequence[str] = MOVES[:3]
+    bounds: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for move in self.free:
+            require_choice("free quantity", move, MOVES)
+        for quantity in self.bounds:
+            require_choice("bounded quantity", quantity, BOUNDED)

@@ -1,0 +1,88 @@
+"""What a fit returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+
+UNITS = {"kappa": "SI", "rem": "A/m", "rem_inc": "°", "rem_dec": "°", "dip": "°", "size": ""}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A quantity of the body at this place in the model. `error` is NaN after a quick move."""
+
+    body: int
+    quantity: str
+    start: float
+    value: float
+    error: float = float("nan")
+    is_at_bound: bool = False
+
+    @property
+    def unit(self) -> str:
+        return UNITS.get(self.quantity, "m")
+
+
+@dataclass(frozen=True, eq=False)
+class MagneticFit:
+    """The arrays are in nT, in the shape of the observations. `modelled` includes `regional`."""
+
+    model: Any
+    """A `MagneticModel` or a `Section`, as was given."""
+    start: Any
+    estimates: list[Estimate]
+    places: Array
+    """A row for each station: metres along the map's axes or the profile, and the elevation."""
+    observed: Array
+    modelled: Array
+    regional: Array
+    converged: bool
+    runs: int
+    """Of the forward model, in the least squares."""
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def residual(self) -> Array:
+        return self.observed - self.modelled
+
+    @property
+    def misfit(self) -> float:
+        """The residual's root mean square."""
+        return float(np.sqrt(np.nanmean(self.residual**2)))
+
+    @property
+    def curves(self) -> dict[str, Array]:
+        return {
+            name: getattr(self, name) for name in ("observed", "modelled", "regional", "residual")
+        }
+
+    @property
+    def settings(self) -> dict[str, object]:
+        outcome = {"misfit": self.misfit, "converged": self.converged}
+        return {**vars(self.model.earth), "demagnetise": self.model.demagnetise, **outcome}
+
+    def changes(self) -> dict[tuple[str, str], Array]:
+        """By quantity and unit: each body's new value and its error, or NaN if unchanged."""
+        changes: dict[tuple[str, str], Array] = {}
+
+        def put(body: int, quantity: str, unit: str, value: float, error: float) -> None:
+            empty = np.full((2, len(self.model.bodies)), np.nan)
+            changes.setdefault((quantity, unit), empty)[:, body] = value, error
+
+        for each in self.estimates:
+            # The fit's own angles may have gone round, and the model's have not.
+            body, value = self.model.bodies[each.body], each.value
+            if each.quantity == "dip":
+                value = body.dip
+                put(each.body, "dip_dir", "°", body.dip_direction, np.nan)
+            elif each.unit == "°" and body.rock.inclination is not None:
+                value = body.rock.inclination if "inc" in each.quantity else body.rock.declination
+            put(each.body, each.quantity, each.unit, value, each.error)
+        return changes
+
+    def estimate(self, quantity: str, body: int = 0) -> Estimate:
+        return {(each.body, each.quantity): each for each in self.estimates}[body, quantity]

@@ -1,0 +1,168 @@
+"""The two kinds of model that can be fitted, seen alike: as bodies with named quantities.
+
+Quantities: kappa; rem, rem_inc and rem_dec; top and bottom; shift_along, or shift_east and
+shift_north; size, a factor on the outline's width; and in 3D, dip.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ...progress import Progress
+from ...survey.inducing import direction
+from ...survey.polygons import moments_of
+from ..anomaly import magnetic_anomaly
+from ..model import Body, MagneticModel, Rock
+from ..section.anomaly import SectionAnomaly, section_anomaly
+from ..section.model import Section, SectionBody
+from .uniform import UniformShape, cylinder, prism, simplified
+
+Values = Mapping[str, float]
+
+
+class Subject:
+    """`places` has a row for each station, in the axes that `turn` leads to. The last is up."""
+
+    SHIFTS: tuple[str, ...]
+
+    def __init__(self, model: Any, places: Array, turn: Array) -> None:
+        if not model.bodies:
+            raise InputError("There are no bodies to fit. Give at least one.")
+        self.model, self.places, self.turn = model, places, turn
+        self.earth = turn @ model.earth.vector
+        self.names: list[str] = [body.name for body in model.bodies]
+        self.starts = [self._start(body) for body in model.bodies]
+
+    def with_values(self, values: Sequence[Values]) -> Any:
+        return replace(self.model, bodies=[self._body(*each) for each in enumerate(values)])
+
+    def rock(self, index: int, values: Values) -> Rock:
+        """An angle that was left to the Earth's field, and has not moved, is left to it still."""
+        own, start = self.model.bodies[index].rock, self.starts[index]
+        dip, azimuth = values["rem_inc"], values["rem_dec"]
+        if abs(dip) > 90:
+            dip, azimuth = math.copysign(180, dip) - dip, azimuth + 180
+        if (dip, azimuth) == (start["rem_inc"], start["rem_dec"]):
+            return replace(own, kappa=values["kappa"], remanence=values["rem"])
+        return Rock(values["kappa"], values["rem"], dip, (azimuth + 180) % 360 - 180)
+
+    def box(self, index: int) -> tuple[Array, Array]:
+        """At the start, in the axes of `places`."""
+        raise NotImplementedError
+
+    def anomaly(self, values: Sequence[Values], rows: Array, progress: Progress) -> Array:
+        raise NotImplementedError
+
+    def uniform_shape(self, index: int, values: Values, rows: Array) -> UniformShape:
+        raise NotImplementedError
+
+    def shift_between(self, start: int, end: int) -> Array:
+        """From one station to another, as values of `SHIFTS`."""
+        raise NotImplementedError
+
+    def _body(self, index: int, values: Values) -> Any:
+        raise NotImplementedError
+
+    def _start(self, body: Any) -> dict[str, float]:
+        rock, earth = body.rock, self.model.earth
+        return {
+            "kappa": rock.kappa,
+            "rem": rock.remanence,
+            "rem_inc": earth.inclination if rock.inclination is None else rock.inclination,
+            "rem_dec": earth.declination if rock.declination is None else rock.declination,
+            "size": 1.0,
+            **dict.fromkeys(self.SHIFTS, 0.0),
+        }
+
+
+class Prisms(Subject):
+    SHIFTS = ("shift_east", "shift_north")
+
+    def __init__(self, model: MagneticModel, x: Array, y: Array, elevation: Array) -> None:
+        super().__init__(model, np.c_[model.to_mesh(x, y), elevation], model.turn)
+        self._stations = np.array([x, y, elevation])
+        self._centres = [moments_of(body.rings)[1] for body in model.bodies]
+        self._simple = [simplified(body.rings) for body in model.bodies]
+
+    def box(self, index: int) -> tuple[Array, Array]:
+        body = self.model.bodies[index]
+        outline = self.model.to_mesh(*np.vstack(body.rings).T)
+        return np.r_[outline.min(axis=0), body.bottom], np.r_[outline.max(axis=0), body.top]
+
+    def anomaly(self, values: Sequence[Values], rows: Array, progress: Progress) -> Array:
+        x, y, z = self._stations[:, rows]
+        return magnetic_anomaly(self.with_values(values), x, y, z, progress).dt
+
+    def uniform_shape(self, index: int, values: Values, rows: Array) -> UniformShape:
+        rings = [self.model.to_mesh(*r.T) for r in self._moved(self._simple[index], index, values)]
+        down = self.turn @ direction(values["dip"], self.model.bodies[index].dip_direction)
+        drop = down * (values["bottom"] - values["top"]) / down[2]
+        return prism(rings, values["top"], drop, self.places[rows])
+
+    def shift_between(self, start: int, end: int) -> Array:
+        return ((self.places[end] - self.places[start]) @ self.turn)[:2]
+
+    def _start(self, body: Body) -> dict[str, float]:
+        return super()._start(body) | {"top": body.top, "bottom": body.bottom, "dip": body.dip}
+
+    def _body(self, index: int, values: Values) -> Body:
+        own, dip = self.model.bodies[index], values["dip"]
+        rings, rock = self._moved(own.rings, index, values), self.rock(index, values)
+        toward = own.dip_direction if dip <= 90 else (own.dip_direction + 180) % 360
+        top, bottom = values["top"], values["bottom"]
+        return Body(rings, top, bottom, rock, min(dip, 180 - dip), toward, own.name)
+
+    def _moved(self, rings: Sequence[Array], index: int, values: Values) -> list[Array]:
+        shift = np.linalg.solve(self.model.frame.to_metres, [values[name] for name in self.SHIFTS])
+        return [r + (r - self._centres[index]) * (values["size"] - 1) + shift for r in rings]
+
+
+class Polygons(Subject):
+    SHIFTS = ("shift_along",)
+
+    def __init__(self, section: Section, distance: Array, elevation: Array) -> None:
+        super().__init__(section, np.c_[distance, elevation], section.turn)
+        self._centres = [moments_of(body.rings)[1][0] for body in section.bodies]
+        self._simple = [simplified(body.rings) for body in section.bodies]
+        self._last: SectionAnomaly | None = None
+
+    def box(self, index: int) -> tuple[Array, Array]:
+        outline = np.vstack(self.model.bodies[index].rings)
+        return outline.min(axis=0), outline.max(axis=0)
+
+    def anomaly(self, values: Sequence[Values], rows: Array, progress: Progress) -> Array:
+        (x, z), section = self.places[rows].T, self.with_values(values)
+        self._last = section_anomaly(section, x, z, progress, reuse=self._last)
+        return self._last.dt
+
+    def uniform_shape(self, index: int, values: Values, rows: Array) -> UniformShape:
+        rings = self._moved(self._simple[index], index, values)
+        if length := self.model.strike_length:
+            places = np.pad(self.places[rows], [(0, 0), (0, 1)])
+            return prism(rings, length / 2, np.array([0, 0, -length]), places)
+        return cylinder(rings, self.places[rows])
+
+    def shift_between(self, start: int, end: int) -> Array:
+        return (self.places[end] - self.places[start])[:1]
+
+    def _start(self, body: SectionBody) -> dict[str, float]:
+        heights = np.vstack(list(body.rings))[:, 1]
+        return super()._start(body) | {"top": float(heights.max()), "bottom": float(heights.min())}
+
+    def _body(self, index: int, values: Values) -> SectionBody:
+        own = self.model.bodies[index]
+        return SectionBody(
+            self._moved(own.rings, index, values), self.rock(index, values), own.name
+        )
+
+    def _moved(self, rings: Sequence[Array], index: int, values: Values) -> list[Array]:
+        start = self.starts[index]
+        tallness = (values["top"] - values["bottom"]) / (start["top"] - start["bottom"])
+        pivot, growth = [self._centres[index], start["top"]], [values["size"] - 1, tallness - 1]
+        shift = [values["shift_along"], values["top"] - start["top"]]
+        return [ring + (ring - pivot) * growth + shift for ring in rings]

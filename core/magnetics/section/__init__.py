@@ -1,0 +1,1 @@
+"""Magnetic sections: bodies that run on unchanged along their strike."""
