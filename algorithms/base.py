@@ -27,6 +27,7 @@ class Group(NamedTuple):
 
 CONTINUATION = Group("continuation", "Continuation and depth")
 MAGNETICS = Group("magnetics", "Magnetic modelling")
+SEEPAGE = Group("seepage", "Seepage from self-potential")
 IMPORTING = Group("import", "Import")
 
 

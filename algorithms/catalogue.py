@@ -16,6 +16,10 @@ from .magnetics.magnetic_points import MagneticPoints
 from .magnetics.magnetic_relief import MagneticRelief
 from .magnetics.magnetic_section import MagneticSection
 from .magnetics.magnetic_variation import MagneticVariation
+from .selfpotential.seepage_inversion import SeepageInversion
+from .selfpotential.seepage_potential import SeepagePotential
+from .selfpotential.seepage_profile import SeepageProfile
+from .selfpotential.seepage_survey_design import SeepageSurveyDesign
 
 ALGORITHMS: tuple[type[Algorithm], ...] = (
     ContinueUpward,
@@ -31,6 +35,10 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     MagneticSection,
     FitBodies,
     FitSection,
+    SeepagePotential,
+    SeepageProfile,
+    SeepageSurveyDesign,
+    SeepageInversion,
     ImportTable,
     ImportGrid,
 )

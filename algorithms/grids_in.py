@@ -16,6 +16,7 @@ from ..core.formats.geosoft import is_geosoft, read_geosoft
 from ..core.formats.provenance import settings_of
 from ..core.progress import Progress
 from ..core.survey.grid import GeoTransform, Grid, bounds_of, physical_values
+from ..core.survey.points import bounds_of_points
 from . import projections
 from .gdal_errors import gdal_failures
 from .job import Job
@@ -63,6 +64,19 @@ def sampled(grid: Grid, x: Array, y: Array, crs: str, smooth: bool = True) -> Ar
     from ..core.survey.sampling import sample
 
     return sample(grid, *reproject(x, y, crs, grid.crs), smooth)
+
+
+def grid_in_crs(job: Job, name: str, crs: str) -> Grid:
+    """As `grid_input`, on new cells if its CRS is another."""
+    grid = grid_input(job, name)
+    west, south, east, north = grid.bounds
+    x, y = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
+    moved = reproject(x, y, grid.crs, crs)
+    if moved[0] is x:
+        return grid
+    bounds = bounds_of_points(*moved)
+    cells = Grid.covering(bounds, min(grid.cell_size) / 1.5, crs, frame_of(crs, bounds), 200)
+    return cells.derived(sampled(grid, *cells.cell_centres(), crs, smooth=False))
 
 
 def read_grid_file(path: Path, number: int, crs: str, unit: str, progress: Progress) -> Grid:

@@ -65,8 +65,8 @@ def flag(name: str, label: str, explanation: str, default: bool = False) -> Para
     return explained(QgsProcessingParameterBoolean(name, label, default), explanation)
 
 
-def text(name: str, label: str, explanation: str) -> Parameter:
-    return explained(QgsProcessingParameterString(name, label, optional=True), explanation)
+def text(name: str, label: str, explanation: str, default: str | None = None) -> Parameter:
+    return explained(QgsProcessingParameterString(name, label, default, optional=True), explanation)
 
 
 def input_grid() -> list[Parameter]:

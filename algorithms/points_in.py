@@ -48,7 +48,7 @@ def read_survey(job: Job, progress: Progress) -> Survey:
     table, places = read_features(job, "INPUT", place_of, progress)
     x, y, z = np.array(places).T
     field = table.require(job.text("FIELD"))
-    if unit := job.text("UNIT"):
+    if job.is_given("UNIT") and (unit := job.text("UNIT")):
         table = replace(table, units={**table.units, field: unit})
     declared = {parameter.name() for parameter in job.algorithm.parameterDefinitions()}
     elevation = job.text("ELEVATION_FIELD") if "ELEVATION_FIELD" in declared else ""

@@ -1,17 +1,22 @@
 """Styles for vector layers."""
 
 import re
+from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from qgis.core import (
     Qgis,
+    QgsCategorizedSymbolRenderer,
     QgsExpression,
     QgsFeatureRenderer,
     QgsFillSymbol,
     QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
     QgsMarkerSymbol,
     QgsReadWriteContext,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsSingleSymbolRenderer,
 )
@@ -64,6 +69,26 @@ def outlined(colour: str = "#1d2733") -> QDomDocument:
     """For polygons that lie over a map of their own field."""
     look = {"color": "255,255,255,50", "outline_color": colour, "outline_width": "0.5"}
     return style_of(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
+
+
+def stroked(colour: str = "#1d2733") -> QDomDocument:
+    look = {"line_color": colour, "line_width": "0.35"}
+    return style_of(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(look)))
+
+
+def categorised(field: str, colours: Mapping[str, str], are_points: bool) -> QDomDocument:
+    """By a field of Tellura's own. Polygons are outlined, so that the map under them shows."""
+
+    def symbol(colour: str) -> Any:
+        if are_points:
+            return QgsMarkerSymbol.createSimple({"color": colour, "size": "3.4"})
+        look = {"color": "255,255,255,50", "outline_color": colour, "outline_width": "0.6"}
+        return QgsFillSymbol.createSimple(look)
+
+    classes = [
+        QgsRendererCategory(value, symbol(colour), value) for value, colour in colours.items()
+    ]
+    return style_of(QgsCategorizedSymbolRenderer(field, classes))
 
 
 def style_of(renderer: QgsFeatureRenderer) -> QDomDocument:

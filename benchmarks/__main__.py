@@ -4,7 +4,7 @@ import argparse
 import sys
 from importlib import import_module
 
-GROUPS = ("continuation", "tables", "source_layer", "levelling", "magnetics", "sections")
+GROUPS = ("continuation", "tables", "source_layer", "levelling", "magnetics", "sections", "seepage")
 
 
 def main() -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingException  # type: ignore[attr-defined]
 
 from ..core.errors import InputError
-from . import continuation, magnetics, reference, sections, source_depth
+from . import continuation, magnetics, reference, sections, seepage, source_depth
 from .headless import headless_qgis
 from .workspace import Workspace
 
@@ -42,6 +42,7 @@ def _run(options: argparse.Namespace) -> Path:
         source_depth.samples(workspace)
         magnetics.samples(workspace)
         sections.samples(workspace)
+        seepage.samples(workspace)
     return workspace.save()
 
 

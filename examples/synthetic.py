@@ -103,6 +103,19 @@ def ore_bodies() -> Shapes:
     return on_map([lens, plug], False, top=[-80, -120], bottom=[-380, -400], **rocks)
 
 
+def river() -> Grid:
+    """Five metres deep along its middle, 120 m wide, and winding."""
+    south, east = (np.indices((130, 250)) + 0.5) * 2
+    across = (south - 130 - 40 * np.sin(east / 110)) / 60
+    return _placed(np.where(np.abs(across) < 1, 5 * (1 - across**6), np.nan), 2, "m")
+
+
+def seepage_zones() -> Shapes:
+    """A leak beside the river's bank, and an inflow."""
+    zones = [box(130, 180, -215, -165), box(340, 370, -150, -110)]
+    return on_map(zones, current=[-6.4e-4, 5e-4])
+
+
 def box(west: float, east: float, low: float, high: float) -> Array:
     return np.array([[west, low], [east, low], [east, high], [west, high]], float)
 

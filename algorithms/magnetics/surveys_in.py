@@ -1,12 +1,9 @@
 """Where a magnetic model is surveyed: the cells of the result, and the sensor's elevation."""
 
-import math
-
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import InputError, require_not_negative
-from ...core.memory import require_memory
 from ...core.survey.grid import Grid
 from ...core.words import metres, round_number
 from ..grids_in import grid_input, sampled
@@ -72,12 +69,6 @@ def _cells(job: Job, mapped: MappedModel, pixel: float) -> Grid:
         if model.terrain
         else round_number(longest / PIXELS_ACROSS * 1.4)
     )
-    width, height = model.frame.pixel_size(pixel or usual)
-    shape = math.ceil((north - south) / height - 0.01), math.ceil((east - west) / width - 0.01)
-    mend = f"Use a cell size of about {metres(longest / 1000, 1)} for the result."
-    require_memory(
-        float(BYTES_PER_PIXEL) * shape[0] * shape[1],
-        f"A result of {shape[1]:,} × {shape[0]:,} cells",
-        mend,
+    return Grid.covering(
+        (west, south, east, north), pixel or usual, mapped.crs, model.frame, BYTES_PER_PIXEL
     )
-    return Grid(np.zeros(np.maximum(shape, 1)), (west, width, 0.0, north, 0.0, -height))

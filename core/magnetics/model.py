@@ -154,11 +154,10 @@ class MagneticModel:
 
     def to_mesh(self, x: Array, y: Array) -> Array:
         """Metres along the map's axes, which meshes follow. The last axis holds the two."""
-        return (np.stack([x, y], axis=-1) - self.frame.origin) * self.frame.metres_per_unit
+        return self.frame.to_axes(x, y)
 
     def to_map(self, along_x: Array, along_y: Array) -> tuple[Array, Array]:
-        (x, y), (per_x, per_y) = self.frame.origin, self.frame.metres_per_unit
-        return x + along_x / per_x, y + along_y / per_y
+        return self.frame.from_axes(along_x, along_y)
 
     @property
     def turn(self) -> Array:

@@ -64,6 +64,12 @@ class ColourScale:
         return cls.between(round(low, digits), round(high, digits), diverging=False)
 
     @classmethod
+    def about_zero(cls, values: Array) -> "ColourScale":
+        """Out to the greatest value, for maps that are mostly zero."""
+        reach = float(f"{np.abs(_finite_sample(values)).max():.2g}") or 1.0
+        return cls.between(-reach, reach, diverging=True)
+
+    @classmethod
     def for_most(cls, values: Array) -> "ColourScale":
         """About zero, and saturated in the strongest tenth, such as the inside of a source."""
         reach = float(f"{np.percentile(np.abs(_finite_sample(values)), 90):.2g}") or 1.0

@@ -1,6 +1,7 @@
 """The pieces that the reports' figures are made of. No pyplot: it is not safe in a thread."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -38,8 +39,11 @@ def colours(scale: ColourScale) -> dict[str, Any]:
     return {"cmap": ramp, "vmin": scale.values[0], "vmax": scale.values[-1]}
 
 
-def draw_map(axes: Any, grid: Grid, title: str, scale: ColourScale) -> None:
-    """The grid on its map axes, measured on the ground from its centre."""
+def draw_map(axes: Any, grid: Grid, title: str, scale: ColourScale) -> Callable[..., Any]:
+    """The grid on its map axes, measured on the ground from its centre.
+
+    Returns the function from map coordinates to the plot's.
+    """
     stride = math.ceil(max(grid.shape) / MAP_PIXELS)
     rows, columns = grid.shape
     per_unit = np.array(grid.frame.metres_per_unit)
@@ -58,3 +62,5 @@ def draw_map(axes: Any, grid: Grid, title: str, scale: ColourScale) -> None:
     axes.set(xlim=(-x, x), ylim=(-y, y), xlabel=label, ylabel=label, title=literal(title))
     axes.set_facecolor("#d9dde2")
     axes.figure.colorbar(image, ax=axes, shrink=0.8, extend="both", label=literal(grid.unit))
+    per_x, per_y = per_unit / metres
+    return lambda x, y: ((x - (west + east) / 2) * per_x, (y - (south + north) / 2) * per_y)

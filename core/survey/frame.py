@@ -106,6 +106,14 @@ class Frame:
         along_x, along_y = np.hypot(*self.to_metres)
         return float(along_x), float(along_y)
 
+    def to_axes(self, x: Array, y: Array) -> Array:
+        """Metres along the map's own axes, which meshes follow. The last axis holds the two."""
+        return (np.stack(np.broadcast_arrays(x, y), axis=-1) - self.origin) * self.metres_per_unit
+
+    def from_axes(self, along_x: Array, along_y: Array) -> tuple[Array, Array]:
+        (x, y), (per_x, per_y) = self.origin, self.metres_per_unit
+        return x + along_x / per_x, y + along_y / per_y
+
     def pixel_size(self, metres: float) -> tuple[float, float]:
         """In map units. Where those are nearly metres, as in UTM, a round size stays round."""
         width, height = (

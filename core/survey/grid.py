@@ -1,5 +1,6 @@
 """A survey on regular cells."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, require_positive
+from ..memory import require_memory
+from ..words import metres
 from .frame import Bounds, Frame
 
 GeoTransform = tuple[float, float, float, float, float, float]
@@ -54,6 +57,22 @@ class Grid:
         require_positive("cell size", min(width, height))
         transform = (west, width, 0.0, north, 0.0, -height)
         return cls(physical_values(np.asanyarray(values).copy()), transform, unit=unit)
+
+    @classmethod
+    def covering(
+        cls, bounds: Bounds, pixel: float, crs: str, frame: Frame, bytes_per_cell: float
+    ) -> "Grid":
+        """North-up zeros, on cells `pixel` metres wide, if work of that size fits in memory."""
+        (west, south, east, north), (width, height) = bounds, frame.pixel_size(pixel)
+        rows = max(math.ceil((north - south) / height - 0.01), 1)
+        columns = max(math.ceil((east - west) / width - 0.01), 1)
+        fitting = metres(pixel * max(rows, columns) / 1000, 1)
+        require_memory(
+            bytes_per_cell * rows * columns,
+            f"A result of {columns:,} × {rows:,} cells",
+            f"Use a cell size of about {fitting} for the result.",
+        )
+        return cls(np.zeros((rows, columns)), (west, width, 0.0, north, 0.0, -height), crs, frame)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,7 +1,9 @@
 """Reading a grid at other places."""
 
+from typing import Any
+
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
 
 from ..arrays import Array
 from .grid import Grid
@@ -20,3 +22,26 @@ def sample(grid: Grid, x: Array, y: Array, smooth: bool = True) -> Array:
         between = ndimage.map_coordinates(grid.values, places, float, order=1, mode="nearest")
         values = np.where(np.isnan(between), values, between)
     return np.where(is_inside, values, np.nan)
+
+
+def cubic_weights(x_nodes: Array, y_nodes: Array, places: Array) -> Any:
+    """Sparse: from values on a lattice (rows follow y) to values at rows of (x, y).
+
+    Each place takes the cubic through its nearest four nodes along each axis.
+    """
+    (columns, across), (rows, up) = map(cubic_along, (x_nodes, y_nodes), places.T)
+    nodes = rows[:, :, np.newaxis] * x_nodes.size + columns[:, np.newaxis]
+    weights = up[:, :, np.newaxis] * across[:, np.newaxis]
+    starts = np.arange(0, weights.size + 1, 16)
+    shape = len(places), x_nodes.size * y_nodes.size
+    return sparse.csr_matrix((weights.ravel(), nodes.ravel(), starts), shape)
+
+
+def cubic_along(nodes: Array, at: Array) -> tuple[Array, Array]:
+    """For each place, four nodes and their weights."""
+    index = np.clip(np.searchsorted(nodes, at) - 2, 0, nodes.size - 4)[:, np.newaxis] + np.arange(4)
+    near, weights = nodes[index], np.ones(index.shape)
+    for turn in (1, 2, 3):
+        other = np.roll(near, turn, axis=1)
+        weights *= (at[:, np.newaxis] - other) / (near - other)
+    return index, weights

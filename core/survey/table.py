@@ -58,8 +58,9 @@ class Table:
         own = self.unit(name)
         if not (unit and own):
             return values
-        base, size = size_of(own) or ("", 1.0)
-        if base != unit:
+        (base, size), (wanted, per) = size_of(own) or ("", 1.0), size_of(unit) or (unit, 1.0)
+        size /= per
+        if base != wanted:
             raise InputError(
                 f"Column {name} seems to be in '{own}', which cannot be converted to {unit}. "
                 f"Choose another column, or convert it and end its name in ({unit})."

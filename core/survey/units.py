@@ -21,6 +21,9 @@ _SIZES: dict[str, dict[str, float]] = {
     "Ω·m": {"ohmm": 1.0, "ωm": 1.0, "омм": 1.0, "kohmm": 1e3, "kωm": 1e3, "ohmcm": 0.01},
     "S/m": {"sm": 1.0, "msm": 1e-3},
     "A/m": {"am": 1.0, "mam": 1e-3},
+    "A/m²": {"am2": 1.0, "mam2": 1e-3, "μam2": 1e-6, "uam2": 1e-6},
+    "Pa/m": {"pam": 1.0, "kpam": 1e3},
+    "Pa·s": {"pas": 1.0, "mpas": 1e-3, "cp": 1e-3},
     "°": {
         **dict.fromkeys(["°", "deg", "degree", "degrees", "dd", "град"], 1.0),
         "rad": 57.29577951308232,
@@ -32,6 +35,7 @@ _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:, ?(.+)|[_ /]([^_ ]+))")
 # After an underscore these are more often part of a name than a unit.
 _WEAK = {"s", "v", "am", "mam", "sm", "pt", "ut", "uv", "gu", "mi", "gamma", "rad", "ms", "с"}
+_WEAK |= {"pam", "pas", "cp", "am2"}
 
 
 def size_of(unit: str) -> tuple[str, float] | None:

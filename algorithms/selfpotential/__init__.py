@@ -1,0 +1,1 @@
+"""Seepage through river and lake beds, from self-potential."""

@@ -1,0 +1,86 @@
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.reports.colours import ColourScale
+from ...core.survey.shapes import Shapes
+from .. import parameters as declare
+from ..base import SEEPAGE, Algorithm
+from ..features import Features
+from ..job import Job
+from ..points_in import place_of, read_features
+from ..projections import reproject, wkt_of
+from ..shapes_in import read_lines
+from ..tables_out import write_features
+from . import declared
+from .models_in import read_model
+
+
+class SeepageProfile(Algorithm):
+    ID = "seepage_profile"
+    TITLE = "Record of a towed dipole"
+    GROUP = SEEPAGE
+    TAGS = "self-potential, sp, boat, track, dipole, gradient, leak, forward"
+    HELP = (
+        "Gives what two electrodes, towed along tracks, record over zones of seepage.",
+        "The difference is front less rear, at their midpoint, so its sign follows the way that "
+        "each line is drawn.",
+        declared.ASSUMES,
+    )
+
+    def parameters(self) -> list[declare.Parameter]:
+        return [
+            *declared.sources(),
+            *declared.water(),
+            declare.features("TRACKS", "Tracks", "Line", "Drawn in the direction of travel."),
+            declare.number("BASE", "Base (m)", 10, "The distance between the electrodes."),
+            *declare.advanced(
+                declare.number(
+                    "STEP",
+                    "Step (m; 0: automatic)",
+                    0,
+                    "Automatic is a quarter of the depth or base.",
+                ),
+                declare.number("NOISE", "Noise to add (mV)", 0, "Its standard deviation."),
+                declare.integer(
+                    "SEED", "Seed of the noise", 0, "The same seed gives the same noise."
+                ),
+                declare.features(
+                    "OBSERVED", "Measurements", "Point", "Differences to compare with.", True
+                ),
+                declare.column(
+                    "FIELD", "Their field (mV)", "Front less rear.", "OBSERVED", optional=True
+                ),
+            ),
+            declare.output_features("OUTPUT", "Record"),
+            declare.report(),
+        ]
+
+    def compute(self, job: Job) -> None:
+        from ...core.selfpotential.profiles import seepage_profile
+
+        model, name = read_model(job)
+        table, paths = read_lines(job, "TRACKS", model.crs)
+        result = seepage_profile(
+            model,
+            Shapes(paths, table, model.crs, are_lines=True),
+            job.number("BASE"),
+            job.number("STEP"),
+            job.progress.part(0, 0.7),
+            noise=job.number("NOISE"),
+            seed=job.integer("SEED"),
+        )
+        if job.is_given("OBSERVED"):
+            table, places = read_features(job, "OBSERVED", place_of, job.progress.part(0.7, 0.7))
+            if not (field := job.text("FIELD") or table.find("difference")):
+                raise InputError("Choose the field of the measurements that holds the difference.")
+            (x, y, _), crs = np.array(places).T, wkt_of(job.source("OBSERVED").sourceCrs())
+            measured = table.numbers(field, "mV", job.progress)
+            result = result.compared(*reproject(x, y, crs, model.crs), measured, job.progress)
+        scale = ColourScale.stretched(result.points["difference"], about_zero=True)
+        write_features(
+            job, "OUTPUT", Features.of(result.points), f"{name}, record", "difference", scale
+        )
+        if job.wants("REPORT"):
+            from ...core.reports.seepage import seepage_profile_report
+
+            job.write_report(seepage_profile_report(result, name))

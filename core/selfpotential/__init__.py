@@ -1,0 +1,1 @@
+"""Self-potential of seepage through river and lake beds."""

@@ -1,0 +1,1 @@
+"""From measured tracks to the current that crosses the bed."""

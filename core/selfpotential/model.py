@@ -1,0 +1,153 @@
+"""Water, its bed, and the zones where current crosses the bed."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, require_not_negative, require_positive
+from ..survey.frame import Bounds, Frame
+from ..survey.grid import Grid
+from ..survey.polygons import width_of
+
+VACUUM_PERMITTIVITY = 8.8541878128e-12
+MILLIVOLTS = 1000.0
+# For an inversion: the sign of the current, and the terms of each track's baseline.
+SIGNS = {"both": 0, "leaks": -1, "inflows": 1}
+BASELINES = {"drift": 2, "offset": 1, "none": 0}
+AS_ELEVATIONS = (
+    "Depths are positive down. If the raster holds elevations, give the water level, such as 0."
+)
+
+
+def capillary_current(
+    porosity: float,
+    zeta: float,
+    pressure_gradient: float,
+    permittivity: float = 80.0,
+    viscosity: float = 1e-3,
+) -> float:
+    """The current (A/m²) that seepage through straight capillaries brings into the water.
+
+    `zeta` is in V, `pressure_gradient` in Pa/m and positive for a leak, and `viscosity` in Pa·s.
+    """
+    require_positive("relative permittivity", permittivity)
+    require_positive("viscosity", viscosity)
+    if not 0 <= porosity <= 1:
+        raise InputError(f"The porosity is {porosity:g}. Give it as a share, such as 0.3.")
+    if not abs(zeta) < 1:
+        raise InputError(f"The zeta potential is {zeta:g} V. Give it in volts, such as −0.06.")
+    return porosity * VACUUM_PERMITTIVITY * permittivity * zeta / viscosity * pressure_gradient
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """`current` enters the water, in A/m². With the usual ζ < 0, a leak's is negative."""
+
+    rings: Sequence[Array]
+    current: float
+    name: str = "A zone"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rings", [np.asarray(ring, float)[:, :2] for ring in self.rings])
+        if not math.isfinite(self.current):
+            raise InputError(f"{self.name} has a current of {self.current}. Give it in A/m².")
+        if not width_of(self.rings) > 0:
+            raise InputError(f"{self.name} has no area. Draw its outline again.")
+
+
+@dataclass(frozen=True, eq=False)
+class Water:
+    """Resistivities in Ω·m, over a flat bed at `depth` or over a `bathymetry` of depths.
+
+    Cells of the bathymetry that are empty or not above zero are land, which conducts as the bed
+    does. Its border is carried on outward. `cell` is the size of its mesh; zero chooses it.
+    """
+
+    resistivity: float
+    bed_resistivity: float
+    depth: float | None = None
+    bathymetry: Grid | None = None
+    electrode_depth: float = 0.0
+    cell: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_positive("water's resistivity", self.resistivity, "Give it in Ω·m.")
+        require_positive("bed's resistivity", self.bed_resistivity, "Give it in Ω·m.")
+        require_not_negative("electrodes' depth", self.electrode_depth, "Zero is afloat.")
+        require_not_negative("cell size", self.cell, "Zero lets Tellura choose it.")
+        if (self.depth is None) == (self.bathymetry is None):
+            raise InputError("Give either the water's depth or a bathymetry raster, and not both.")
+        if self.depth is not None:
+            require_positive("water's depth", self.depth, "It is positive down.")
+        elif self.bathymetry and not (self.bathymetry.values > 0).any():
+            raise InputError(f"The bathymetry has no water: no cell is above zero. {AS_ELEVATIONS}")
+        if self.electrode_depth > self.deepest:
+            raise InputError(
+                f"The electrodes are {self.electrode_depth:g} m deep, and the water only "
+                f"{self.deepest:g} m. Raise them."
+            )
+
+    @property
+    def deepest(self) -> float:
+        return float(np.nanmax(self.bathymetry.values)) if self.bathymetry else self.depth or 0.0
+
+    @property
+    def usual_depth(self) -> float:
+        if self.bathymetry is None:
+            return self.deepest
+        return float(np.median(self.bathymetry.values[self.bathymetry.values > 0]))
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return {
+            "water_resistivity": self.resistivity,
+            "bed_resistivity": self.bed_resistivity,
+            "depth": self.depth or "bathymetry",
+            "electrode_depth": self.electrode_depth,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class SeepageModel:
+    """Zones, a grid of `current` in A/m², or both, in the map coordinates of `frame`.
+
+    Where they overlap, their currents add.
+    """
+
+    water: Water
+    zones: Sequence[Zone] = ()
+    current: Grid | None = None
+    frame: Frame = field(default_factory=Frame)
+    crs: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.zones and self.current is None:
+            raise InputError("There is no seepage to model. Give zones, or a raster of current.")
+        if self.current and not np.isfinite(self.current.values).any():
+            raise InputError("The raster of current is empty: every cell is no-data. Check it.")
+
+    @property
+    def outlines(self) -> list[list[Array]]:
+        """Each zone's rings, in metres along the map's axes."""
+        return [[self.frame.to_axes(*ring.T) for ring in zone.rings] for zone in self.zones]
+
+    @property
+    def boxes(self) -> Array:
+        """The low and high corner of each source, in the same metres."""
+        corners = [np.vstack(rings) for rings in self.outlines]
+        if self.current:
+            corners.append(self.frame.to_axes(*np.reshape(self.current.bounds, (2, 2)).T))
+        return np.array([[each.min(axis=0), each.max(axis=0)] for each in corners])
+
+    @property
+    def surroundings(self) -> Bounds:
+        """The bathymetry's bounds, the current's, or the zones' with room for their anomaly."""
+        if grid := self.water.bathymetry or (None if self.zones else self.current):
+            return grid.bounds
+        low, high = self.boxes[:, 0].min(axis=0), self.boxes[:, 1].max(axis=0)
+        room = 1.5 * np.ptp(self.boxes, axis=1).max() + 10 * self.water.deepest
+        (west, east), (south, north) = self.frame.from_axes(*np.array([low - room, high + room]).T)
+        return west, south, east, north
