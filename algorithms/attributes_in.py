@@ -1,6 +1,7 @@
 """Numbers that describe a model: its layer's fields, typed lists, and the Earth's field."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,17 @@ from ..core.survey.table import Table, text_column
 from .job import Job
 
 
-def field_name(job: Job, usual: str) -> str:
+def field_name(job: Job, usual: str, prefix: str = "") -> str:
     """The field that the parameter USUAL_FIELD names, if the algorithm has one."""
-    parameter = f"{usual.upper()}_FIELD"
+    parameter = f"{prefix}{usual.upper()}_FIELD"
     return job.text(parameter) or usual if job.is_given(parameter) else usual
 
 
-def attribute(job: Job, table: Table, usual: str, unit: str, required: bool = False) -> list[Any]:
+def attribute(
+    job: Job, table: Table, usual: str, unit: str, required: bool = False, prefix: str = ""
+) -> list[Any]:
     """A float for each row, or None where it is empty. The field is missing only if all are."""
-    name = field_name(job, usual)
+    name = field_name(job, usual, prefix)
     if name == usual and not required and table.find(name) is None:
         return [None] * len(table)
     values = table.numbers(name, unit, job.progress)
@@ -41,6 +44,16 @@ def positive_numbers(job: Job, name: str, words: str) -> Array:
     return numbers
 
 
-def read_earth(job: Job, frame: Frame) -> InducingField:
-    given = [job.number_or_none(part) for part in ("INTENSITY", "INCLINATION", "DECLINATION")]
-    return InducingField.at(frame, job.text("DATE"), given, job.progress)
+def read_earth(
+    job: Job, frame: Frame, stored: Mapping[str, float] | None = None, is_needed: bool = True
+) -> InducingField:
+    """As given, or else as `stored` with the data, or else looked up."""
+    given = [
+        job.number_or_none(part) if job.is_given(part) else (stored or {}).get(part)
+        for part in ("INTENSITY", "INCLINATION", "DECLINATION")
+    ]
+    if job.algorithm.parameterDefinition("INTENSITY") is None and frame.lon_lat is None:
+        # Only the direction matters, and without a map any north will do.
+        given = [50_000.0, given[1], given[2] or 0.0]
+    progress = job.progress if is_needed else job.progress.quiet(warnings_too=True)
+    return InducingField.at(frame, job.text("DATE"), given, progress)

@@ -28,7 +28,8 @@ class Group(NamedTuple):
 CONTINUATION = Group("continuation", "Continuation and depth")
 MAGNETICS = Group("magnetics", "Magnetic modelling")
 SEEPAGE = Group("seepage", "Seepage from self-potential")
-IMPORTING = Group("import", "Import")
+MT = Group("mt", "Magnetotellurics and the Hall effect")
+IMPORTING = Group("import", "Import and export")
 
 
 def icon_path(name: str) -> str:

@@ -66,9 +66,8 @@ def sampled(grid: Grid, x: Array, y: Array, crs: str, smooth: bool = True) -> Ar
     return sample(grid, *reproject(x, y, crs, grid.crs), smooth)
 
 
-def grid_in_crs(job: Job, name: str, crs: str) -> Grid:
-    """As `grid_input`, on new cells if its CRS is another."""
-    grid = grid_input(job, name)
+def warped(grid: Grid, crs: str) -> Grid:
+    """On new cells, if its CRS is another."""
     west, south, east, north = grid.bounds
     x, y = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
     moved = reproject(x, y, grid.crs, crs)

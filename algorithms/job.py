@@ -64,6 +64,8 @@ class Job:
 
     def _file_for(self, output: str, kind: str) -> str:
         """Empty if the output is skipped, or is a sink that is not a whole file."""
+        if kind == "folderDestination":
+            return ""
         if kind == "fileDestination":
             return str(self.value(self.algorithm.parameterAsFileOutput, output))
         if kind == "sink":
@@ -134,6 +136,31 @@ class Job:
         if not (box.width() > 0 and box.height() > 0):
             raise InputError("The extent has no area. Give one that has, or leave it empty.")
         return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+
+    def point(self, name: str) -> tuple[float, float, str] | None:
+        """x, y and their CRS as WKT, if it is given."""
+        if not self.is_given(name):
+            return None
+        place = self.value(self.algorithm.parameterAsPoint, name)
+        return place.x(), place.y(), wkt_of(self.value(self.algorithm.parameterAsPointCrs, name))
+
+    def typed_rows(self, name: str, width: int) -> list[list[str]]:
+        """The rows of a typed table that are not blank, as text."""
+        cells = self.value(self.algorithm.parameterAsMatrix, name) if self.is_given(name) else []
+        texts = ["" if c is None or isinstance(c, QVariant) else str(c).strip() for c in cells]
+        texts += [""] * (-len(texts) % width)
+        return list(filter(any, (texts[i : i + width] for i in range(0, len(texts), width))))
+
+    def layers(self, name: str) -> list[Any]:
+        layers = (
+            self.value(self.algorithm.parameterAsLayerList, name) if self.is_given(name) else []
+        )
+        given = self.parameters.get(name)
+        if len(layers) < (len(given) if isinstance(given, list) else self.is_given(name)):
+            raise InputError(f"QGIS cannot open all of {given}. Check the files.")
+        for layer in layers:
+            self.protect(layer)
+        return list(layers)
 
     def crs(self, name: str) -> str:
         """As WKT. Empty if none is given."""

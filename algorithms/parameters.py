@@ -15,8 +15,12 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMapLayer,
+    QgsProcessingParameterMatrix,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -93,9 +97,30 @@ def extent(explanation: str) -> Parameter:
     return explained(QgsProcessingParameterExtent("EXTENT", "Extent", None, True), explanation)
 
 
-def input_file(label: str, patterns: str, explanation: str) -> Parameter:
-    parameter = QgsProcessingParameterFile("INPUT", label)
+def input_file(label: str, patterns: str, explanation: str, optional: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterFile("INPUT", label, optional=optional)
     parameter.setFileFilter(f"{label} ({patterns});;All files (*)")
+    return explained(parameter, explanation)
+
+
+def folder(name: str, label: str, explanation: str) -> Parameter:
+    kind = QgsProcessingParameterFile.Behavior.Folder
+    return explained(QgsProcessingParameterFile(name, label, kind, optional=True), explanation)
+
+
+def rasters(name: str, label: str, explanation: str) -> Parameter:
+    kind = QgsProcessing.SourceType.TypeRaster  # type: ignore[attr-defined]
+    return explained(
+        QgsProcessingParameterMultipleLayers(name, label, kind, None, True), explanation
+    )
+
+
+def point(name: str, label: str, explanation: str) -> Parameter:
+    return explained(QgsProcessingParameterPoint(name, label, None, True), explanation)
+
+
+def typed_table(name: str, label: str, headers: Sequence[str], explanation: str) -> Parameter:
+    parameter = QgsProcessingParameterMatrix(name, label, 3, False, list(headers), None, True)
     return explained(parameter, explanation)
 
 
@@ -123,32 +148,32 @@ def column(
     return explained(parameter, explanation)
 
 
-def attributes(parent: str, fields: Mapping[str, tuple[str, str]]) -> list[Parameter]:
+def attributes(
+    parent: str, fields: Mapping[str, tuple[str, str]], prefix: str = ""
+) -> list[Parameter]:
     """For each usual name of a field, with its label and meaning, a way to choose another."""
     return advanced(
         *(
-            column(f"{name.upper()}_FIELD", f"{label}, field", meaning, parent, name)
+            column(f"{prefix}{name.upper()}_FIELD", f"{label}, field", meaning, parent, name)
             for name, (label, meaning) in fields.items()
         )
     )
 
 
-def earth_field() -> list[Parameter]:
+def earth_field(intensity: bool = True) -> list[Parameter]:
     looked_up = "Left empty, it comes from IGRF-14."
     return [
         text("DATE", "Date of the survey", "Such as 2021-01-20, for IGRF-14. Left empty, today."),
         *advanced(
-            number("INTENSITY", "Field's intensity (nT)", None, looked_up),
+            *[number("INTENSITY", "Field's intensity (nT)", None, looked_up)] * intensity,
             number("INCLINATION", "Field's inclination (°, down)", None, looked_up),
             number("DECLINATION", "Field's declination (°, east of true north)", None, looked_up),
         ),
     ]
 
 
-def crs(explanation: str) -> Parameter:
-    return explained(
-        QgsProcessingParameterCrs("CRS", "CRS of the coordinates", None, True), explanation
-    )
+def crs(explanation: str, label: str = "CRS of the coordinates") -> Parameter:
+    return explained(QgsProcessingParameterCrs("CRS", label, None, True), explanation)
 
 
 def unit() -> Parameter:
@@ -181,6 +206,10 @@ def output_features(name: str, label: str, by_default: bool = True) -> Parameter
         QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default),
         "A layer in any format, or a table as XLSX, ODS or CSV.",
     )
+
+
+def output_folder(name: str, label: str, explanation: str) -> Parameter:
+    return explained(QgsProcessingParameterFolderDestination(name, label), explanation)
 
 
 def report() -> Parameter:

@@ -33,8 +33,9 @@ def write_features(
     colour_by: str = "",
     scale: ColourScale | None = None,
     style: QDomDocument | None = None,
+    hollow_unless: str = "",
 ) -> None:
-    """Coloured by a field, or else in the given style."""
+    """Coloured by a field, or else in the given style. `hollow_unless` names a field of flags."""
     progress = job.progress.part(0.7, 1)
     destination = job.destinations.get(output)
     suffix = destination.draft.suffix.lower() if destination else ""
@@ -44,7 +45,14 @@ def write_features(
         # A shapefile cuts names to ten characters.
         field = colour_by[:10] if suffix == ".shp" else colour_by
         values, unit = table.numbers(colour_by), table.unit(colour_by)
-        style = graduated(field, values, unit, scale, are_points=features.points is not None)
+        style = graduated(
+            field,
+            values,
+            unit,
+            scale,
+            features.points is not None,
+            hollow_unless[: 10 if suffix == ".shp" else None],
+        )
     if destination:
         save_features(features, destination.draft, style, progress)
         job.results[output] = destination.path

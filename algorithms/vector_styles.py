@@ -18,6 +18,7 @@ from qgis.core import (
     QgsReadWriteContext,
     QgsRendererCategory,
     QgsRendererRange,
+    QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
 )
 from qgis.PyQt.QtXml import QDomDocument
@@ -32,7 +33,12 @@ CROWDED = 3000
 
 
 def graduated(
-    field: str, values: Array, unit: str, scale: ColourScale | None = None, are_points: bool = True
+    field: str,
+    values: Array,
+    unit: str,
+    scale: ColourScale | None = None,
+    are_points: bool = True,
+    hollow_unless: str = "",
 ) -> QDomDocument:
     """Equal classes over the same stretch as a raster's. The end classes take the extremes."""
     scale = scale or ColourScale.stretched(values)
@@ -62,7 +68,22 @@ def graduated(
     attribute = field if is_plain else QgsExpression.quotedColumnRef(field)
     renderer = QgsGraduatedSymbolRenderer(attribute, ranges[::-1])
     renderer.setUsingSymbolLevels(True)
-    return style_of(renderer)
+    return style_of(_flagged(attribute, ranges[::-1], hollow_unless) if hollow_unless else renderer)
+
+
+def _flagged(attribute: str, ranges: list[QgsRendererRange], flag: str) -> QgsRuleBasedRenderer:
+    rule = QgsRuleBasedRenderer.Rule
+    root = rule(None)
+    for each in ranges:
+        symbol = each.symbol().clone()
+        symbol.setSize(3.6)
+        within = f"{attribute} >= {each.lowerValue()!r} AND {attribute} <= {each.upperValue()!r}"
+        root.appendChild(rule(symbol, 0, 0, f"{flag} = 1 AND {within}", each.label()))
+    hollow = QgsMarkerSymbol.createSimple(
+        {"color": "0,0,0,0", "outline_color": "#55606e", "size": "2.4"}
+    )
+    root.appendChild(rule(hollow, 0, 0, f"{flag} = 0", f"not {flag}"))
+    return QgsRuleBasedRenderer(root)
 
 
 def outlined(colour: str = "#1d2733") -> QDomDocument:

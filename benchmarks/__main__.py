@@ -4,7 +4,17 @@ import argparse
 import sys
 from importlib import import_module
 
-GROUPS = ("continuation", "tables", "source_layer", "levelling", "magnetics", "sections", "seepage")
+GROUPS = (
+    "continuation",
+    "tables",
+    "source_layer",
+    "levelling",
+    "magnetics",
+    "sections",
+    "seepage",
+    "mt",
+    "edi",
+)
 
 
 def main() -> int:

@@ -1,6 +1,7 @@
 """Numbers as they are written in logs, names and reports."""
 
 import math
+from collections.abc import Iterable
 
 
 def rounded(value: float, digits: int = 3) -> str:
@@ -10,6 +11,11 @@ def rounded(value: float, digits: int = 3) -> str:
 
 def metres(length: float, digits: int = 3) -> str:
     return f"{rounded(length, digits)} m"
+
+
+def first_few(names: Iterable[str], most: int = 8) -> str:
+    names = list(names)
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def round_number(value: float) -> float:

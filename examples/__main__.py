@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingException  # type: ignore[attr-defined]
 
 from ..core.errors import InputError
-from . import continuation, magnetics, reference, sections, seepage, source_depth
+from . import continuation, magnetics, reference, sections, seepage, soundings, source_depth
 from .headless import headless_qgis
 from .workspace import Workspace
 
@@ -43,6 +43,7 @@ def _run(options: argparse.Namespace) -> Path:
         magnetics.samples(workspace)
         sections.samples(workspace)
         seepage.samples(workspace)
+        soundings.samples(workspace)
     return workspace.save()
 
 

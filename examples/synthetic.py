@@ -116,6 +116,18 @@ def seepage_zones() -> Shapes:
     return on_map(zones, current=[-6.4e-4, 5e-4])
 
 
+def layered_earth(thickness: list[float], resistivity: list[float], hall: float) -> Table:
+    columns = {"thickness": np.r_[thickness, np.nan], "resistivity": np.array(resistivity, float)}
+    return Table(
+        columns | {"hall": np.full(len(resistivity), hall)}, settings={"data": "synthetic"}
+    )
+
+
+def graded_cover() -> Grid:
+    """Resistivity that rises from 0.8 to 1.2 Ω·m northward, over 15 km."""
+    return _placed(np.tile(np.linspace(1.2, 0.8, 30)[:, np.newaxis], 30), 500, "Ω·m")
+
+
 def box(west: float, east: float, low: float, high: float) -> Array:
     return np.array([[west, low], [east, low], [east, high], [west, high]], float)
 

@@ -6,7 +6,7 @@ from ...core.errors import InputError
 from ...core.selfpotential.model import SeepageModel, Water, Zone, capillary_current
 from ...core.survey.points import bounds_of_points
 from ..attributes_in import attribute
-from ..grids_in import grid_in_crs, input_raster
+from ..grids_in import grid_input, input_raster, warped
 from ..job import Job
 from ..projections import frame_of, wkt_of
 from ..shapes_in import read_polygons
@@ -17,7 +17,7 @@ CAPILLARY_UNITS = {"porosity": "", "zeta": "V", "pressure_gradient": "Pa/m"}
 def read_water(job: Job, crs: str) -> Water:
     depth, bathymetry = job.number_or_none("DEPTH"), None
     if job.is_given("BATHYMETRY"):
-        bathymetry = grid_in_crs(job, "BATHYMETRY", crs)
+        bathymetry = warped(grid_input(job, "BATHYMETRY"), crs)
         if (level := job.number_or_none("WATER_LEVEL")) is not None:
             bathymetry = bathymetry.derived(level - bathymetry.values)
         if depth:
@@ -42,7 +42,7 @@ def read_model(job: Job) -> tuple[SeepageModel, str]:
     )
     crs = next(filter(None, map(wkt_of, systems)), "")
     zones = _read_zones(job, crs) if job.is_given("ZONES") else []
-    current = grid_in_crs(job, "CURRENT_GRID", crs) if job.is_given("CURRENT_GRID") else None
+    current = warped(grid_input(job, "CURRENT_GRID"), crs) if job.is_given("CURRENT_GRID") else None
     corners = [ring for zone in zones for ring in zone.rings]
     corners += [np.reshape(current.bounds, (2, 2))] if current else []
     frame = frame_of(crs, bounds_of_points(*np.vstack(corners).T))

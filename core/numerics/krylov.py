@@ -64,6 +64,50 @@ def conjugate_gradients(
     return solution * scale, Convergence(share <= tolerance, steps, share)
 
 
+def generalised_residual(
+    apply: Operator,
+    right_side: Array,
+    tolerance: float,
+    most_steps: int,
+    kept: int,
+    progress: Progress = SILENT,
+) -> tuple[Array, Convergence]:
+    """Solve any complex system (GMRES), from zero, and afresh after every `kept` steps."""
+    solution, first = np.zeros_like(right_side), float(np.linalg.norm(right_side))
+    basis = np.empty((kept + 1, right_side.size), complex)
+    residual, share, steps = right_side, float(first > 0), 0
+    while share > tolerance and steps < most_steps:
+        projected, goal = np.zeros((kept + 1, kept), complex), np.zeros(kept + 1, complex)
+        goal[0] = np.linalg.norm(residual)
+        basis[0], turns = residual / goal[0], np.eye(kept + 1, dtype=complex)
+        for last in range(min(kept, most_steps - steps)):
+            progress.step(math.log(min(share, 1)) / math.log(tolerance))
+            new, known, column = apply(basis[last]), basis[: last + 1], projected[: last + 2, last]
+            for _ in range(2):
+                before, overlaps = (
+                    np.linalg.norm(new),
+                    np.einsum("ij,j->i", known, new.conj()).conj(),
+                )
+                new -= np.einsum("i,ij->j", overlaps, known)
+                column[:-1] += overlaps
+                column[-1] = np.linalg.norm(new)
+                if column[-1].real > 1e-3 * before:
+                    break
+            basis[last + 1] = new / (column[-1] or 1)
+            column[:] = np.einsum("ij,j->i", turns[: last + 2, : last + 2], column)
+            a, b = column[-2:] / np.linalg.norm(column[-2:])
+            rotation = np.array([[a.conjugate(), b.conjugate()], [-b, a]])
+            column[-2:] = rotation @ column[-2:]
+            turns[last : last + 2] = rotation @ turns[last : last + 2]
+            steps, share = steps + 1, abs(goal[0] * turns[last + 1, 0]) / first
+            if share <= tolerance:
+                break
+        weights = np.linalg.solve(projected[: last + 1, : last + 1], goal[0] * turns[: last + 1, 0])
+        solution += np.einsum("i,ij->j", weights, known)
+        residual = right_side - apply(solution) if share > tolerance else residual
+    return solution, Convergence(share <= tolerance, steps, float(share))
+
+
 def minimum_residual(
     apply: Operator,
     right_side: Array,

@@ -19,10 +19,13 @@ MAP_PIXELS = 700
 LINES_DRAWN = 6
 
 
-def panels(columns: int, rows: int = 1, height: float = 3.8) -> tuple[Figure, list[Any]]:
-    figure = Figure(figsize=(9.5, height * rows), layout="constrained")
+def panels(
+    columns: int, rows: int = 1, height: float = 3.8, margins: dict[str, float] | None = None
+) -> tuple[Figure, list[Any]]:
+    """Fixed `margins` save the time of laying it out."""
+    figure = Figure(figsize=(9.5, height * rows), layout=None if margins else "constrained")
     FigureCanvasAgg(figure)
-    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+    return figure, list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins).flat)
 
 
 def literal(text: str) -> str:

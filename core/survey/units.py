@@ -28,7 +28,7 @@ _SIZES: dict[str, dict[str, float]] = {
         **dict.fromkeys(["°", "deg", "degree", "degrees", "dd", "град"], 1.0),
         "rad": 57.29577951308232,
     },
-    "s": {"s": 1.0, "sec": 1.0, "ms": 1e-3, "с": 1.0},
+    "s": {"s": 1.0, "seconds": 1.0, "sec": 1.0, "ms": 1e-3, "с": 1.0},
     "SI": {"si": 1.0},
 }
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")

@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+from ...core.errors import InputError
+from ...core.formats.edi.reading import NORTHS, read_edi
+from .. import parameters as declare
+from ..base import IMPORTING, Algorithm
+from ..job import Job
+from ..mt.soundings_io import write_soundings
+from ..projections import reproject
+
+
+class ImportEdi(Algorithm):
+    ID = "import_edi"
+    TITLE = "Import EDI files"
+    GROUP = IMPORTING
+    TAGS = "magnetotelluric, mt, edi, seg, impedance, spectra, soundings"
+    HELP = (
+        "Reads an EDI file, or a folder of them, into a layer of soundings.",
+        "It takes impedances, spectra, or resistivities and phases. Results are in ohm, with x to "
+        "true north. A file that cannot be read is named and skipped.",
+        "It assumes positions on WGS 84, and angles from true north unless you say otherwise.",
+    )
+
+    def parameters(self) -> list[declare.Parameter]:
+        return [
+            declare.input_file(
+                "EDI file", "*.edi *.EDI", "A folder's path will do too.", optional=True
+            ),
+            declare.folder("FOLDER", "Or a folder of them", "Its subfolders are read too."),
+            declare.choice(
+                "NORTH",
+                "North: the files' angles count from",
+                ["True north", "Magnetic north", "True north, but zero means the sensors' axes"],
+                "Magnetic north uses each file's declination, or else IGRF-14.",
+            ),
+            *declare.advanced(
+                declare.text(
+                    "DATE", "Date of the survey", "For magnetic north. Left empty, today."
+                ),
+                declare.crs("Left empty, longitude and latitude.", "CRS of the result"),
+            ),
+            declare.output_features("OUTPUT", "Soundings"),
+        ]
+
+    def compute(self, job: Job) -> None:
+        if job.is_given("INPUT") == job.is_given("FOLDER"):
+            raise InputError("Choose either a file or a folder.")
+        path, north = (
+            job.input_file("INPUT" if job.is_given("INPUT") else "FOLDER"),
+            job.choice("NORTH", NORTHS),
+        )
+        soundings = read_edi(path, job.progress.part(0, 0.7), north=north, date=job.text("DATE"))
+        if crs := job.crs("CRS"):
+            x, y = reproject(soundings.x, soundings.y, soundings.crs, crs)
+            soundings = replace(soundings, x=x, y=y, crs=crs)
+        write_soundings(job, soundings, path.stem)

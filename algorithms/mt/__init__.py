@@ -1,0 +1,1 @@
+"""Magnetotellurics and the Hall effect."""

@@ -1,0 +1,52 @@
+from ...core.mt.signs import CAUTION, VERDICTS
+from .. import parameters as declare
+from ..attributes_in import read_earth
+from ..base import MT, Algorithm
+from ..features import Features
+from ..job import Job
+from ..tables_out import write_features
+from ..vector_styles import categorised
+from . import soundings_io
+
+
+class HallEstimate(Algorithm):
+    ID = "hall_estimate"
+    TITLE = "Estimate Hall conductivity"
+    GROUP = MT
+    TAGS = "magnetotelluric, mt, hall, inversion, twist, distortion, verdict"
+    HELP = (
+        "Fits each station with a layered earth, a Hall conductivity and a twist, and says whether "
+        "the result can be believed.",
+        f"{CAUTION} So read the verdict first. Where it is 'not interpretable', the number means "
+        "nothing. The method's source reports calculations only, and no field detection.",
+        "It assumes one Hall conductivity at every depth. A static shift scales it as it scales "
+        "the conductivity.",
+    )
+
+    def parameters(self) -> list[declare.Parameter]:
+        return [
+            soundings_io.parameter(),
+            declare.number(
+                "ERROR_FLOOR", "Least error (% of |Z|)", 1, "Stated errors are often too small."
+            ),
+            *declare.earth_field(intensity=False),
+            declare.output_features("OUTPUT", "Estimates"),
+            declare.report(),
+        ]
+
+    def compute(self, job: Job) -> None:
+        from ...core.mt.estimation import hall_estimate
+
+        soundings, name = soundings_io.read_soundings(job)
+        stored = {key.upper(): float(values[0]) for key, values in soundings.extras.items()}
+        earth, floor = read_earth(job, soundings.frame, stored), job.number("ERROR_FLOOR") / 100
+        result = hall_estimate(soundings, earth, job.progress.part(0.1, 0.7), error_floor=floor)
+        colours = dict(zip(VERDICTS, ("#c0392b", "#2b6cb0", "#d9dde2"), strict=True))
+        style = categorised("verdict", colours, are_points=True)
+        write_features(
+            job, "OUTPUT", Features.of(result.points), f"{name}, Hall verdicts", style=style
+        )
+        if job.wants("REPORT"):
+            from ...core.reports.soundings import hall_estimate_report
+
+            job.write_report(hall_estimate_report(result, name))

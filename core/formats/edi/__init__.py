@@ -1,0 +1,1 @@
+"""SEG EDI files of magnetotelluric soundings."""

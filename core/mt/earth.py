@@ -1,0 +1,125 @@
+"""Layers and bodies. Depths are metres, resistivity is in Ω·m and Hall conductivity in S/m."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, require_positive
+from ..survey.frame import Frame
+from ..survey.grid import Grid
+from ..survey.inducing import direction, require_direction
+from ..survey.polygons import width_of
+
+METHODS = ("staggered", "trefftz", "small xi")
+
+
+def conductivity_tensors(sigma: Array, hall: Array, along: Array) -> Array:
+    """J = σE + σ_H b × E, with b the unit vector `along` the Earth's field."""
+    return np.multiply.outer(sigma, np.eye(3)) + np.multiply.outer(
+        hall, np.cross(along, np.eye(3)).T
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """From the top down. The last is the half-space, so there is one `thickness` fewer.
+
+    The Earth's field has this `inclination`, down, and `declination`, east of true north.
+    """
+
+    thickness: Array
+    resistivity: Array
+    hall: Array = field(default_factory=lambda: np.zeros(1))
+    inclination: float = 90.0
+    declination: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("thickness", "resistivity"):
+            object.__setattr__(self, name, np.atleast_1d(np.asarray(getattr(self, name), float)))
+            for number, value in enumerate(getattr(self, name).tolist(), 1):
+                require_positive(f"{name} of layer {number}", value, "Correct that row.")
+        if self.thickness.size != self.resistivity.size - 1:
+            raise InputError(
+                "The half-space is missing. End the layers with one that has a resistivity and no "
+                "thickness."
+            )
+        if np.size(self.hall) not in (1, self.resistivity.size) or not np.isfinite(self.hall).all():
+            raise InputError("Give one Hall conductivity, or one for each layer, in S/m.")
+        object.__setattr__(self, "hall", self.hall + np.zeros(self.resistivity.size))
+        require_direction("The field", self.inclination, self.declination)
+
+    @property
+    def tops(self) -> Array:
+        return np.r_[0, np.cumsum(self.thickness)]
+
+    def along_field(self, north: float = 0.0) -> Array:
+        """In axes whose x lies `north` degrees east of true north."""
+        east, ahead, up = direction(self.inclination, self.declination - north)
+        return np.array([ahead, east, -up])
+
+    def tensors(self, north: float = 0.0) -> Array:
+        return conductivity_tensors(1 / self.resistivity, self.hall, self.along_field(north))
+
+    def with_hall(self, hall: float) -> "Layers":
+        return replace(self, hall=np.array([hall]))
+
+    def index_at(self, depth: Array | float) -> Array:
+        return np.asarray(np.searchsorted(self.tops, depth, "right") - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class ConductiveBody:
+    """A prism between two depths. Without a `hall` of its own, it has that of the layers."""
+
+    rings: Sequence[Array]
+    top: float
+    bottom: float
+    resistivity: float
+    hall: float | None = None
+    name: str = "A body"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rings", [np.asarray(ring, float)[:, :2] for ring in self.rings])
+        require_positive(f"resistivity of {self.name}", self.resistivity, "Give it in Ω·m.")
+        if not self.top >= 0:
+            raise InputError(
+                f"{self.name} is above ground, with its top at {self.top:g}. Top and bottom are "
+                "depths, positive down."
+            )
+        require_positive(
+            f"thickness of {self.name}", self.bottom - self.top, "Its bottom is the greater depth."
+        )
+        if not (width_of(self.rings) > 0 and math.isfinite(self.hall or 0)):
+            raise InputError(f"{self.name} has no area, or no finite Hall conductivity. Mend it.")
+
+
+@dataclass(frozen=True, eq=False)
+class MTModel:
+    """`rasters` replace the layers' resistivity from the top down, except where None or empty.
+
+    A raster's border is carried on outward. Bodies lie over the rasters, and in overlaps the inner
+    or later wins. Coordinates are those of `frame`.
+    """
+
+    layers: Layers
+    bodies: Sequence[ConductiveBody] = ()
+    rasters: Sequence[Grid | None] = ()
+    frame: Frame = field(default_factory=Frame)
+    crs: str = ""
+
+    def __post_init__(self) -> None:
+        if len(self.rasters) > self.layers.thickness.size:
+            raise InputError(
+                f"There are {len(self.rasters)} rasters for {self.layers.thickness.size} layers. "
+                "The half-space stays uniform: add a layer above it."
+            )
+        for number, raster in enumerate(self.rasters, 1):
+            if raster is not None and np.isfinite(raster.values).any():
+                require_positive(f"least resistivity in raster {number}", np.nanmin(raster.values))
+
+    @property
+    def has_hall(self) -> bool:
+        return bool(self.layers.hall.any() or any(body.hall for body in self.bodies))

@@ -1,0 +1,153 @@
+"""The exact impedance of a layered earth with any conductivity tensors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import require_positive
+from ..progress import SILENT, Progress
+from ..survey.frame import Frame
+from ..survey.soundings import Soundings
+from ..survey.table import text_column
+from ..words import rounded
+from .earth import Layers
+from .matrices import across, function_of, induction, wavenumbers
+from .periods import checked
+from .signs import hall_ratio
+
+# Under this inclination the normal waves are far from circular.
+NEAR_EQUATOR = 15
+
+
+@dataclass(frozen=True, eq=False)
+class LayeredResponse:
+    layers: Layers
+    soundings: Soundings
+    without_hall: Soundings
+    error: float
+    smallest_hall: float
+    """In every layer, in S/m: the least that lifts the Hall ratio to `error`, or infinity."""
+    notes: list[str]
+    warnings: list[str]
+
+
+def admittance(thickness: Array, tensors: Array, periods: Array | float) -> Array:
+    """Y at the top, with dE/dz = −Y·E. Only decaying exponentials occur, so nothing overflows."""
+    factor = induction(periods)
+    by_layer = (slice(None), *[np.newaxis] * factor.ndim)
+    waves = wavenumbers(across(tensors, 2)[0][by_layer], factor)
+    decays = function_of(np.exp, -thickness[by_layer][..., np.newaxis, np.newaxis] * waves[:-1])
+    below = waves[-1]
+    for own, decay in zip(waves[-2::-1], decays[::-1], strict=True):
+        echo = decay @ np.linalg.solve(own + below, own - below) @ decay
+        below = own @ (np.eye(2) - echo) @ np.linalg.inv(np.eye(2) + echo)
+    return below
+
+
+def layered_impedance(thickness: Array, tensors: Array, periods: Array) -> Array:
+    """Z in ohm, as a 2 × 2 matrix for each period in seconds.
+
+    `tensors` are the layers' 3 × 3 conductivities in S/m, along north, east and down. They need not
+    be symmetric. The last is the half-space's.
+    """
+    inverse = np.linalg.inv(admittance(np.asarray(thickness), np.asarray(tensors), periods))
+    return induction(periods)[..., np.newaxis, np.newaxis] * inverse @ [[0, 1], [-1, 0]]
+
+
+def mt_layered(
+    layers: Layers,
+    periods: Sequence[float] | Array | str,
+    progress: Progress = SILENT,
+    *,
+    error: float = 0.01,
+    frame: Frame | None = None,
+    crs: str = "",
+) -> LayeredResponse:
+    """The sounding of a layered earth, with and without its Hall conductivity.
+
+    `error` is that of a measurement, as a share of |Z_xy|. It fills the sounding's errors, and
+    decides the smallest σ_H that would show. The station lies at the origin of `frame`.
+    """
+    require_positive("measurement error", error)
+    times, frame = (
+        checked(periods if isinstance(periods, str) else np.array(periods)),
+        frame or Frame(),
+    )
+
+    def sounding(own: Layers) -> Soundings:
+        values = np.pad(
+            layered_impedance(own.thickness, own.tensors(), times).reshape(-1, 4), [(0, 0), (0, 2)]
+        )
+        x, y = np.reshape(frame.origin, (2, 1))
+        return modelled(["layered"], x, y, times, values[np.newaxis], own, error, frame, crs)
+
+    smallest, made = _smallest_hall(layers, times, error), sounding(layers)
+    ratios = np.abs(hall_ratio(made.values))
+    notes = [
+        f"The Hall ratio is at most {ratios.max():.3g}, at {rounded(times[ratios.argmax()])} s.",
+        f"With errors of {rounded(100 * error)}%, "
+        + (
+            f"the smallest σ_H that shows is {smallest:.2g} S/m in every layer."
+            if np.isfinite(smallest)
+            else "no σ_H would show in Z_xx at these periods."
+        ),
+    ]
+    for note in notes:
+        progress.info(note)
+    for warning in (warnings := equator_warnings(layers.inclination)):
+        progress.warn(warning)
+    return LayeredResponse(
+        layers, made, sounding(layers.with_hall(0)), error, smallest, notes, warnings
+    )
+
+
+def equator_warnings(inclination: float) -> list[str]:
+    return [
+        f"The field's inclination is only {inclination:.0f}°. Near the magnetic equator the Hall "
+        "ratio is weak, and the normal waves are not circular, as the mode curves take them to be."
+    ] * bool(abs(inclination) < NEAR_EQUATOR)
+
+
+def modelled(
+    names: Sequence[str],
+    x: Array,
+    y: Array,
+    periods: Array,
+    values: Array,
+    layers: Layers,
+    error: float,
+    frame: Frame,
+    crs: str,
+    **settings: object,
+) -> Soundings:
+    """From `values` by station and period."""
+    values, count = values.reshape(-1, 6), periods.size
+    sizes = np.abs(values[:, 1:2] - values[:, 2:3]) / 2
+    errors = error * np.where(np.arange(6) < 4, sizes, 1)
+    field = {"inclination": layers.inclination, "declination": layers.declination}
+    extras = {name: np.full(len(values), float(angle)) for name, angle in field.items()}
+    station, x, y = (np.repeat(each, count) for each in (text_column(names), x, y))
+    made = {"data": "synthetic", "error": error, **field, **settings}
+    return Soundings(
+        station, np.tile(periods, len(names)), x, y, values, errors, crs, frame, extras, made
+    )
+
+
+def _smallest_hall(layers: Layers, periods: Array, error: float) -> float:
+    def shows(hall: float) -> bool:
+        impedance = layered_impedance(layers.thickness, layers.with_hall(hall).tensors(), periods)
+        return bool(np.abs(hall_ratio(impedance.reshape(-1, 4))).max() >= error)
+
+    trials = np.geomspace(
+        error / 100 / layers.resistivity.max(), 100 / layers.resistivity.min(), 24
+    )
+    high = next(filter(shows, trials.tolist()), None)
+    if high is None:
+        return np.inf
+    low = high * trials[0] / trials[1]
+    for _ in range(12):
+        middle = (low * high) ** 0.5
+        low, high = (low, middle) if shows(middle) else (middle, high)
+    return float(high)

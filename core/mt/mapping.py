@@ -1,0 +1,222 @@
+"""The signs of the Hall effect at one period, on the map."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import spatial
+
+from ..arrays import Array
+from ..errors import InputError, require_choice, require_not_negative, require_positive
+from ..progress import SILENT, Progress
+from ..survey.grid import Grid
+from ..survey.points import Points, bounds_of_points
+from ..survey.shapes import Shapes
+from ..survey.soundings import Soundings
+from ..survey.table import Table, text_column
+from ..words import first_few, round_number, rounded
+from .signs import (
+    CAUTION,
+    QUANTITIES,
+    hall_ratio,
+    hall_ratio_error,
+    mode_split,
+    phase_ellipticity,
+    polar,
+)
+
+# Standard errors for 95%: of one number, and of a complex one's size.
+LIMITS = {"mode_split": 1.96, "hall_ratio": 2.45}
+AZIMUTHS, ENLARGED = np.arange(0, 360, 3.0), 10.0
+# In stations' spacings: a diagram's usual radius, and how far the grid reaches from a station.
+RADIUS, REACH = 0.35, 1.0
+LONE_SPACING, PIXELS_ACROSS = 1000.0, 250
+
+
+@dataclass(frozen=True, eq=False)
+class HallMap:
+    soundings: Soundings
+    at_period: Soundings
+    """A row for each station, empty where its periods do not span this one."""
+    stations: Points
+    quantity: str
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def period(self) -> float:
+        return float(self.at_period.period[0])
+
+    def polar_diagrams(self, radius: float = 0.0, enlarged: float = ENLARGED) -> Shapes:
+        """|Z_xy| and the `enlarged` |Z_xx| against azimuth, on one scale for all stations.
+
+        A usual |Z_xy| is `radius` metres long.
+        """
+        require_not_negative("diagrams' radius", radius, "Zero lets Tellura choose it.")
+        require_positive("enlargement", enlarged)
+        own = self.at_period.taken(self._mapped)
+        across, along = polar(own.values, AZIMUTHS)
+        per_ohm = (radius or RADIUS * self._spacing) / np.median(across.max(axis=1))
+        # Lobes that met in a point would not be a valid polygon.
+        sizes = np.maximum(
+            per_ohm * np.stack([across, enlarged * along], axis=1),
+            0.002 * per_ohm * across.max(axis=1)[:, None, None],
+        )
+        steps = np.linalg.solve(
+            own.frame.to_metres, [np.sin(np.radians(AZIMUTHS)), np.cos(np.radians(AZIMUTHS))]
+        ).T
+        rings = np.c_[own.x, own.y][:, np.newaxis, np.newaxis] + sizes[..., np.newaxis] * steps
+        columns = {
+            "station": np.repeat(own.station, 2),
+            "component": text_column(["zxy", "zxx"] * len(own)),
+            "metres_per_ohm": np.tile([per_ohm, per_ohm * enlarged], len(own)),
+        }
+        table = Table(columns, settings=self.stations.table.settings)
+        return Shapes(list(rings.reshape(-1, 1, AZIMUTHS.size, 2)), table, own.crs)
+
+    def grid(self, pixel: float = 0.0) -> Grid:
+        """By inverse distance, and empty further than one spacing from any station."""
+        require_not_negative("cell size", pixel, "Zero lets Tellura choose it.")
+        own, frame, reach = (
+            self.at_period.taken(self._mapped),
+            self.at_period.frame,
+            REACH * self._spacing,
+        )
+        places = frame.to_axes(own.x, own.y)
+        box = np.array([places.min(axis=0) - reach, places.max(axis=0) + reach])
+        longest = np.ptp(box, axis=0).max()
+        pixel = pixel or round_number(max(min(longest / PIXELS_ACROSS, reach / 4), longest / 2000))
+        cells = Grid.covering(
+            bounds_of_points(*frame.from_axes(*box.T)), pixel, own.crs, frame, 400
+        )
+        away, index = spatial.cKDTree(places).query(
+            frame.to_axes(*cells.cell_centres()), range(1, min(len(own), 8) + 1)
+        )
+        weights = (np.maximum(2 * reach - away, 0) / (away + 1e-6 * reach)) ** 2 + 1e-30
+        values = np.sum(
+            weights * self.stations[self.quantity][self._mapped][index], axis=-1
+        ) / weights.sum(axis=-1)
+        return cells.derived(
+            np.where(away[..., 0] <= reach, values, np.nan), **self.stations.table.settings
+        )
+
+    @property
+    def _mapped(self) -> Array:
+        rows = np.flatnonzero(np.isfinite(self.stations[self.quantity] + self.stations.x))
+        if not rows.size:
+            raise InputError("No station has both a position and a Hall ratio, so there is no map.")
+        return rows
+
+    @property
+    def _spacing(self) -> float:
+        places = np.unique(np.column_stack(self.stations.local())[self._mapped], axis=0)
+        if len(places) < 2:
+            return LONE_SPACING
+        return float(np.median(spatial.cKDTree(places).query(places, 2)[0][:, 1]))
+
+
+def hall_map(
+    soundings: Soundings,
+    period: float = 0.0,
+    progress: Progress = SILENT,
+    *,
+    quantity: str = QUANTITIES[0],
+) -> HallMap:
+    """Each station's mode split and Hall ratio at `period`, with errors. Zero takes a middle one.
+
+    Stations are interpolated in log period, and never extrapolated. `quantity` is "mode_split" or
+    "hall_ratio". Neither shows that the cause is the Hall effect: see `hall_estimate`.
+    """
+    require_choice("quantity", quantity, QUANTITIES)
+    require_not_negative("period", period, "Zero lets Tellura choose it.")
+    stations = soundings.by_station()
+    period = period or float(np.sort(soundings.period)[len(soundings) // 2])
+    values, errors = (
+        np.array(part) for part in zip(*(_at(own, period) for own in stations), strict=True)
+    )
+    is_spanned = np.isfinite(values[:, :4]).any(axis=1)
+    if not is_spanned.any():
+        raise InputError(
+            f"No station has data on both sides of {rounded(period)} s, and none is extrapolated. "
+            f"Choose a period from {rounded(soundings.period.min())} to "
+            f"{rounded(soundings.period.max())} s."
+        )
+    names, x, y = (
+        np.array([getattr(own, n)[0] for own in stations], kind)
+        for n, kind in (("station", object), ("x", float), ("y", float))
+    )
+    at_period = replace(
+        soundings,
+        station=names,
+        period=np.full(x.size, period),
+        x=x,
+        y=y,
+        values=values,
+        errors=errors,
+        extras={},
+    )
+    ratio, error = hall_ratio(values), hall_ratio_error(values, errors)
+    columns = {
+        "mode_split": mode_split(ratio),
+        "mode_split_error": 4 * error / (1 + np.abs(ratio) ** 2),
+        "hall_ratio": np.abs(ratio),
+        "hall_ratio_re": ratio.real,
+        "hall_ratio_im": ratio.imag,
+        "hall_ratio_error": error,
+        "ellipticity": phase_ellipticity(values),
+    }
+    is_significant = np.abs(columns[quantity]) > LIMITS[quantity] * columns[f"{quantity}_error"]
+    lacks = {
+        "outside its periods": ~is_spanned,
+        "no diagonal": np.isnan(ratio),
+        "no errors": np.isnan(error),
+    }
+    status = np.select(
+        [*lacks.values(), is_significant], [*lacks, "significant"], "within its error"
+    )
+    labels = {"significant": is_significant.astype(int), "status": status.astype(object)}
+    settings = {"period": period, "quantity": quantity, "caution": CAUTION}
+    table = Table(
+        {"station": names, "period": at_period.period, **columns, **labels},
+        {"period": "s"},
+        settings=settings,
+    )
+    notes = [
+        f"At {rounded(period)} s, {is_significant.sum()} of {x.size} stations are significant.",
+        CAUTION,
+    ]
+    lacks = {reason: status == reason for reason in lacks} | {"no position": np.isnan(x)}
+    warnings = [
+        f"{reason.capitalize()}: {first_few(names[which])}."
+        for reason, which in lacks.items()
+        if which.any()
+    ] + list(filter(None, [soundings.frame.warning]))
+    for note in notes:
+        progress.info(note)
+    for warning in warnings:
+        progress.warn(warning)
+    return HallMap(
+        soundings,
+        at_period,
+        Points(x, y, table, soundings.crs, soundings.frame),
+        quantity,
+        notes,
+        warnings,
+    )
+
+
+def _at(station: Soundings, period: float) -> tuple[Array, Array]:
+    """Z√T, which a half-space keeps constant, is what is interpolated."""
+    known = np.isfinite(station.values[:, :4]).sum(axis=1)
+    rows = np.flatnonzero(known == known.max())
+    logs = np.log(station.period[rows] / period)
+    logs[np.abs(logs) < 1e-6] = 0
+    if not logs[0] <= 0 <= logs[-1]:
+        return np.full(6, math.nan, complex), np.full(6, math.nan)
+    pair = np.array([np.flatnonzero(logs <= 0)[-1], np.flatnonzero(logs >= 0)[0]])
+    share = -logs[pair[0]] / (np.ptp(logs[pair]) or 1)
+    weights = np.array([[1 - share], [share]]) * np.exp(np.outer(logs[pair], np.arange(6) < 4) / 2)
+    values, errors = (
+        np.sum(weights * each[rows[pair]], axis=0) for each in (station.values, station.errors)
+    )
+    return values, errors

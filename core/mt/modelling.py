@@ -1,0 +1,246 @@
+"""Soundings and Hall maps over a layered earth with bodies."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, require_choice, require_positive
+from ..memory import require_grid_memory
+from ..numerics.krylov import Convergence
+from ..progress import SILENT, Progress
+from ..survey.frame import Bounds
+from ..survey.grid import Grid
+from ..survey.points import Points
+from ..survey.soundings import Soundings, turned
+from ..survey.table import cells_of, distinct_names
+from ..words import metres, rounded
+from .earth import METHODS, MTModel
+from .layered import equator_warnings, modelled
+from .periods import checked
+from .signs import hall_ratio, mode_split
+from .solver.mesh import mesh_for, skin_depth
+from .solver.period import Task
+from .solver.plan import Plan, plan_of
+from .solver.running import solve_all
+
+SMALL_XI, MOST_STEPS = 0.1, 1000
+# The map reaches this share of the structure's size beyond it, and stations this many sizes.
+AROUND, FURTHEST = 0.7, 25
+STATIONS_ACROSS = 21
+SIGNS = ("Mode split", "Hall ratio", "Part due to σ_H", "Detectable")
+
+
+@dataclass(frozen=True, eq=False)
+class MTResponse:
+    soundings: Soundings
+    hall_maps: dict[float, dict[str, Grid]]
+    """By period: the mode split, |h|, the size of h's part due to σ_H, and where that can be seen."""
+    convergence: dict[float, Convergence]
+    """Of every period. Those that did not converge are left out of the rest."""
+    notes: list[str]
+    warnings: list[str]
+
+
+def mt_model(
+    model: MTModel,
+    periods: Sequence[float] | Array | str,
+    stations: Points | None = None,
+    progress: Progress = SILENT,
+    *,
+    method: str = METHODS[0],
+    cell: float = 0.0,
+    bounds: Bounds | None = None,
+    padding: float = 1.0,
+    error: float = 0.01,
+    hall_map: bool = False,
+    most_steps: int = MOST_STEPS,
+    executor: Executor | None = None,
+) -> MTResponse:
+    """Impedances and tippers on level ground, at stations in the model's coordinates or on a grid.
+
+    `method` is "staggered", "trefftz" or "small xi". Structure that crosses `bounds` is carried on
+    outward. `padding` multiplies the usual gap to the periodic mesh's next copy. `error` is that of
+    a measurement, as a share of |Z_xy|. `hall_map` costs a second run without σ_H. Periods run on
+    the cores, or on any `executor`.
+    """
+    require_choice("method", method, METHODS)
+    for name, value in {
+        "padding": padding,
+        "measurement error": error,
+        "number of steps": most_steps,
+    }.items():
+        require_positive(name, value)
+    times = checked(periods if isinstance(periods, str) else np.array(periods))
+    given = np.zeros((0, 2)) if stations is None else model.frame.to_axes(stations.x, stations.y)
+    if np.isnan(given).any():
+        raise InputError("A station has no position. Place it, or delete it.")
+    plan = plan_of(model, given, cell, bounds)
+    cells = _map_cells(model, plan, bounds)
+    stations = _grid_of_stations(cells) if stations is None else stations
+    places = _in_cells(model, plan, stations.x, stations.y)
+    _require_within(plan, stations, places, bounds)
+    if hall_map:
+        places = np.vstack(
+            [places, _in_cells(model, plan, *(axis.ravel() for axis in cells.cell_centres()))]
+        )
+    shown = np.array([places.min(axis=0), places.max(axis=0)])
+    meshes = [mesh_for(plan, period, shown, padding) for period in times.tolist()]
+    plans = [plan, plan.without_hall()] if hall_map and model.has_hall else [plan]
+    tasks = [
+        Task(own, *each, method, most_steps, places)
+        for own in plans
+        for each in zip(meshes, times.tolist(), strict=True)
+    ]
+    solved = solve_all(tasks, executor, progress)
+    pairs = list(zip(solved[: times.size], solved[-times.size :], strict=True))
+    states = {
+        t: max((s.convergence for s in pair), key=lambda s: s.residual)
+        for t, pair in zip(times.tolist(), pairs, strict=True)
+    }
+    good = np.flatnonzero([state.converged for state in states.values()])
+    if not good.size:
+        raise InputError(
+            f"No period converged in {most_steps} steps. Allow more, or lessen the contrasts."
+        )
+    values = np.stack([solved[i].values[: len(stations)] for i in good], axis=1).reshape(-1, 6)
+    values = turned(values, values.real, -plan.north)[0]
+    settings: dict[str, object] = {
+        "method": method,
+        "cell": float(plan.cell.max()),
+        "padding": padding,
+    }
+    soundings = modelled(
+        _names(stations),
+        stations.x,
+        stations.y,
+        times[good],
+        values,
+        model.layers,
+        error,
+        model.frame,
+        model.crs,
+        **settings,
+    )
+    maps = {
+        float(times[i]): _hall_map(
+            cells.derived(cells.values, **soundings.settings),
+            *(s.values[len(stations) :] for s in pairs[i]),
+            error=error,
+        )
+        for i in good
+        if hall_map
+    }
+    notes = [f"Cells are {' × '.join(map(rounded, plan.cell[::-1]))} m."] + [
+        f"{rounded(period)} s: {mesh.shape[1]} × {mesh.shape[0]} × {len(mesh.slabs)} cells, {state.steps} steps."
+        for mesh, (period, state) in zip(meshes, states.items(), strict=True)
+    ]
+    warnings = _doubts(model, tasks[: times.size], states)
+    for note in notes:
+        progress.info(note)
+    for warning in warnings:
+        progress.warn(warning)
+    return MTResponse(soundings, maps, states, notes, warnings)
+
+
+def _in_cells(model: MTModel, plan: Plan, x: Array, y: Array) -> Array:
+    return (model.frame.to_axes(x, y)[:, ::-1] - plan.corner) / plan.cell
+
+
+def _map_cells(model: MTModel, plan: Plan, bounds: Bounds | None) -> Grid:
+    """Those of the mesh: within the bounds, or round the structure."""
+    margin = np.ceil(AROUND * (np.array(plan.shape) - 2) * bool(model.bodies))
+    first, last = -margin, plan.shape + margin
+    if bounds:
+        first, last = np.rint(_in_cells(model, plan, *np.reshape(bounds, (2, 2)).T))
+    rows, columns = np.maximum(last - first, 1).astype(int)
+    require_grid_memory((rows, columns), 2000.0 * rows * columns, "Mapping")
+    west, north = model.frame.from_axes(
+        plan.corner[1] + first[1] * plan.cell[1], plan.corner[0] + last[0] * plan.cell[0]
+    )
+    width, height = plan.cell[::-1] / model.frame.metres_per_unit
+    return Grid(
+        np.zeros((rows, columns)),
+        (float(west), width, 0.0, float(north), 0.0, -height),
+        model.crs,
+        model.frame,
+    )
+
+
+def _grid_of_stations(cells: Grid) -> Points:
+    stride = math.ceil(max(cells.shape) / STATIONS_ACROSS)
+    chosen = tuple(slice(count // 2 % stride, None, stride) for count in cells.shape)
+    x, y = (axis[chosen].ravel() for axis in cells.cell_centres())
+    return Points.from_arrays(x, y, {"station": np.arange(1, x.size + 1)})
+
+
+def _names(stations: Points) -> list[str]:
+    column = stations.table.find("station") or stations.table.find("name")
+    names = cells_of(stations[column]) if column else [""] * len(stations)
+    return distinct_names(name or str(number) for number, name in enumerate(names, 1))
+
+
+def _require_within(plan: Plan, stations: Points, places: Array, bounds: Bounds | None) -> None:
+    size = max(float((plan.cell * plan.shape).max()), *(slab.bottom for slab in plan.slabs), 0)
+    away = np.abs(places - np.clip(places, 0, plan.shape)) * plan.cell
+    is_outside = (away * [not plan.is_level_along(axis) for axis in (0, 1)]).max(
+        axis=1
+    ) > FURTHEST * size
+    if bounds:
+        place = np.c_[stations.x, stations.y]
+        is_outside |= ((place < bounds[:2]) | (place > bounds[2:])).any(axis=1)
+    if is_outside.any():
+        raise InputError(
+            f"{is_outside.sum()} stations lie outside the mesh, the first being "
+            f"{_names(stations)[is_outside.argmax()]}. The mesh covers the extent, or else {metres(FURTHEST * size, 2)} "
+            "round the bodies. Check the CRSs, or leave those stations out."
+        )
+
+
+def _hall_map(cells: Grid, *both: Array, error: float) -> dict[str, Grid]:
+    ratio, structural = (hall_ratio(values).reshape(cells.shape) for values in both)
+    own = np.abs(ratio - structural)
+    maps = (
+        mode_split(ratio),
+        np.abs(ratio),
+        own,
+        1.0 * (own > np.maximum(np.abs(structural), error)),
+    )
+    return {
+        name: cells.derived(values, **cells.settings)
+        for name, values in zip(SIGNS, maps, strict=True)
+    }
+
+
+def _doubts(model: MTModel, tasks: list[Task], states: dict[float, Convergence]) -> list[str]:
+    plan, doubts = tasks[0].plan, [model.frame.warning]
+    if failed := [rounded(period) for period, state in states.items() if not state.converged]:
+        doubts.append(
+            f"These periods did not converge, and are left out: {', '.join(failed)} s. Allow more steps."
+        )
+    if tasks[0].method == "small xi" and plan.greatest_xi > SMALL_XI:
+        doubts.append(
+            f"ξ = σ_H/σ reaches {plan.greatest_xi:.2g}, and the small-ξ form holds to about "
+            f"{SMALL_XI}. Use another method."
+        )
+    coarse = [
+        task.period
+        for task in tasks
+        if any(
+            skin_depth(s.sigma.max(), task.period) < min(plan.cell.max(), s.bottom - s.top)
+            for s in task.mesh.slabs
+            if s
+        )
+    ]
+    if coarse:
+        doubts.append(
+            f"Up to {rounded(max(coarse))} s, the cells are wider than a body's skin depth, so results "
+            "near its sides are rough. Use smaller cells."
+        )
+    return [
+        *filter(None, doubts),
+        *(equator_warnings(model.layers.inclination) if model.has_hall else []),
+    ]

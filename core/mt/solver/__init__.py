@@ -1,0 +1,1 @@
+"""The 3D solver: two elements on one mesh, with the layered earth as the preconditioner."""

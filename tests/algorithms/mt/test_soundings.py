@@ -1,0 +1,157 @@
+import numpy as np
+import pyproj
+import pytest
+import rasterio
+from qgis.core import QgsProcessingException, QgsVectorLayer
+from support.layers import LOCAL, layer_of, points, polygons
+from support.magnetic import box
+from support.mt import TABLE_A, TABLE_B
+from support.processing import Log, column, run
+from support.rasters import read_raster, write_raster
+
+import tellura
+
+FIELD, SCRATCH = {"INCLINATION": 65, "DECLINATION": 0}, "TEMPORARY_OUTPUT"
+TYPED_B = [10, 1, 5e-4, 15e3, 1000, 5e-4, 10e3, 10, 5e-4, 45e3, 100, 5e-4, "", 10, 5e-4]
+SHEET_A = """Model A
+Thickness (km);rho, Ohm·m;Hall
+0,7;100;0,001
+5;1000;0,001
+2;300;0,001
+9;100;0,001
+half-space;20;0,001
+"""
+
+
+def impedance(layer, name):
+    return column(layer, f"{name}_re") + 1j * column(layer, f"{name}_im")
+
+
+def patch(ring=None, crs=f"PROJ:{LOCAL}", **changes):
+    columns = {"top": 0, "bottom": 10, "resistivity": 0.2, **changes}
+    return polygons(
+        [box(3000, 3000) if ring is None else ring], crs, **{k: [v] for k, v in columns.items()}
+    )
+
+
+def test_model_a_from_an_untidy_sheet_to_its_estimate(tmp_path):
+    (tmp_path / "a.csv").write_text(SHEET_A, "cp1252")
+    common = {"LAYERS": tmp_path / "a.csv", **FIELD}
+    layer = run("mt_layered", **common, PERIODS="0.01, 1, 100, 1e4", REPORT=tmp_path / "r.html")[
+        "OUTPUT"
+    ]
+    expected = np.array(list(TABLE_A.values())).T
+    for name, values in zip(("zxx", "zxy", "zyx"), expected, strict=False):
+        assert impedance(layer, name) == pytest.approx(values, rel=4e-6)
+    for name, values in zip(
+        ("rho_plus", "phase_plus", "rho_minus", "phase_minus"), expected[3:], strict=True
+    ):
+        assert column(layer, name) == pytest.approx(values.real, rel=3e-5)
+    sounding = run("mt_layered", **common, LOCATION="15,60 [EPSG:4326]")["OUTPUT"]
+    estimate = run("hall_estimate", INPUT=sounding, REPORT=tmp_path / "e.html")["OUTPUT"]
+    assert column(estimate, "hall") == pytest.approx(1e-3, rel=0.05)
+    assert column(estimate, "verdict") == "detected"
+
+
+def test_model_b_where_grid_north_is_east(tmp_path):
+    """The map is polar stereographic, a quarter turn from its meridian."""
+    to_map = pyproj.Transformer.from_crs(
+        LOCAL.replace("lon_0=15", "lon_0=45"), 3413, always_xy=True
+    ).transform
+    bodies = patch(np.transpose(to_map(*box(3000, 3000).T)), "EPSG:3413")
+    stations = points(*to_map([0, 0], [0, 3000]), "EPSG:3413", n=[1, 2])
+    outputs = {"HALL_MAP": tmp_path / "h.tif", "REPORT": tmp_path / "r.html"}
+    layer = run(
+        "mt_model",
+        TABLE=TYPED_B,
+        BODIES=bodies,
+        STATIONS=stations,
+        PERIODS="100",
+        **FIELD,
+        **outputs,
+    )["OUTPUT"]
+    assert column(layer, "rho_xy") == pytest.approx(TABLE_B[::2, 0].real, rel=0.04)
+    assert impedance(layer, "zxx") / impedance(layer, "zxy") == pytest.approx(
+        TABLE_B[::2, 3], rel=0.05
+    )
+    with rasterio.open(outputs["HALL_MAP"]) as file:
+        assert file.descriptions[2] == "Part due to σ_H, 100 s"
+        assert next(file.sample([to_map(0, 0)]))[2] == pytest.approx(abs(TABLE_B[0, 3]), rel=0.03)
+
+
+def test_a_raster_equals_its_polygon(tmp_path):
+    cells = np.pad(np.full((3, 3), 0.2), 1, constant_values=np.nan)
+    raster = write_raster(
+        tmp_path / "top.tif", cells, rasterio.Affine(1000, 0, -2500, 0, -1000, 2500), LOCAL
+    )
+    common = {
+        "TABLE": TYPED_B,
+        "STATIONS": points([0, 900], [0, 2600], n=[1, 2]),
+        "PERIODS": "10",
+        "CELL": 500,
+        **FIELD,
+    }
+    drawn, mapped = (
+        run("mt_model", **common, **own)["OUTPUT"]
+        for own in ({"BODIES": patch()}, {"RASTERS": [str(raster)]})
+    )
+    assert impedance(mapped, "zxy") == pytest.approx(impedance(drawn, "zxy"), rel=0.005)
+
+
+def test_gabbs_valley_is_mapped_and_exported(data, tmp_path):
+    soundings = run("import_edi", INPUT=data / "edi/gabbs_valley", CRS="EPSG:32611")["OUTPUT"]
+    outputs = {"POLAR": SCRATCH, "GRID": tmp_path / "g.tif", "OUTPUT": tmp_path / "s.gpkg"}
+    result = run("hall_map", INPUT=soundings, PERIOD=10, **outputs)
+    stations = QgsVectorLayer(result["OUTPUT"])
+    assert stations.featureCount() == 26
+    assert stations.renderer().rootRule().children()[-1].label() == "not significant"
+    assert 0.1 < np.isnan(read_raster(result["GRID"])).mean() < 0.9
+    assert all(diagram.geometry().isGeosValid() for diagram in result["POLAR"].getFeatures())
+    folder = run("export_edi", INPUT=soundings, OUTPUT=tmp_path / "выход 1")["OUTPUT"]
+    again, original = tellura.read_edi(folder), tellura.read_edi(data / "edi/gabbs_valley")
+    np.testing.assert_allclose(
+        np.c_[again.x, again.y, again.values], np.c_[original.x, original.y, original.values], 1e-8
+    )
+
+
+def test_polar_diagrams_point_the_right_way_and_names_stay_text(tmp_path):
+    cosine, sine = np.cos(np.radians(30)), np.sin(np.radians(30))
+    axes = np.array([[cosine, sine], [-sine, cosine]])
+    z = (axes.T @ [[0, 3], [-1, 0]] @ axes).ravel()
+    parts = {
+        f"{n}_{p}": [v]
+        for n, v in zip(("zxx", "zxy", "zyx", "zyy"), z.tolist(), strict=True)
+        for p in ("re", "im")
+    }
+    layer = layer_of(
+        "Point", ["Point(15 60)"], "EPSG:4326", station=["<script>$x^"], period=[1.0], **parts
+    )
+    log, report = Log(), tmp_path / "r.html"
+    polar = run("hall_map", log, INPUT=layer, PERIOD=1, RADIUS=500, POLAR=SCRATCH, REPORT=report)[
+        "POLAR"
+    ]
+    lon, lat = np.array([(v.x(), v.y()) for v in next(polar.getFeatures()).geometry().vertices()]).T
+    azimuth, _, reach = pyproj.Geod(ellps="WGS84").inv(15 + 0 * lon, 60 + 0 * lat, lon, lat)
+    assert (azimuth[reach.argmax()] % 180, reach.max()) == pytest.approx((30, 500), abs=0.1)
+    assert "No errors" in log.warnings[0]
+    assert "<script" not in report.read_text()
+
+
+def test_clear_errors():
+    far = points([9e6], [0], n=[1])
+    for algorithm, parameters, message in [
+        ("mt_layered", {"TABLE": [10, 0, 0, "", 5, 0]}, "resistivity of layer 1 is 0"),
+        ("mt_layered", {"TABLE": [0, 5, 0, "", 5, 0]}, "thickness of layer 1 is 0"),
+        ("mt_layered", {"TABLE": [10, 5, 0, -3, 5, 0]}, "thickness of layer 2 is -3"),
+        ("mt_layered", {"TABLE": [10, 5, 0, 20, 5, 0]}, "half-space is missing"),
+        ("mt_layered", {"PERIODS": "short"}, "cannot be read"),
+        ("mt_layered", {"TABLE": None}, "no layers"),
+        ("mt_model", {"BODIES": patch(top=-5)}, "above ground"),
+        ("mt_model", {"BODIES": patch(resistivity=-1)}, "resistivity of Feature 1"),
+        ("mt_model", {"BODIES": patch(), "STATIONS": far}, "outside the mesh"),
+        ("mt_model", {"BODIES": patch(), "CELL": 0.1}, "Set the cell size"),
+    ]:
+        with pytest.raises(QgsProcessingException, match=message):
+            run(algorithm, **{"TABLE": TYPED_B, **parameters})
+    with pytest.raises(QgsProcessingException, match="not a soundings layer"):
+        run("hall_map", INPUT=far)
