@@ -55,7 +55,7 @@ def simpeg_block(solver: type) -> Array:
 
 
 def rough_ground(side: int) -> tuple[float, int]:
-    """Seconds and steps for a mesh of 40 layers in which every cell differs, with Hall conductivity."""
+    """Seconds and steps for 40 layers in which every cell differs, with Hall conductivity."""
     logs = ndimage.gaussian_filter(
         np.random.default_rng(0).normal(size=(40, side, side)), 2, mode="wrap"
     )
@@ -79,7 +79,8 @@ def rows() -> Iterator[Row]:
     (own,), results = best_times(block), []
     for title, solver, target in simpeg_solvers(100):
         (peer,) = best_times(partial(lambda s: results.append(simpeg_block(s)), solver), rounds=1)
-        detail = f"{against(own, peer)}; they differ by up to {np.abs(block() / results[-1] - 1).max():.1%}"
+        gap = np.abs(block() / results[-1] - 1).max()
+        detail = f"{against(own, peer)}; they differ by up to {gap:.1%}"
         yield Row(
             f"3D MT block, against {title}", peer / own, "× SimPEG's speed", target, detail=detail
         )

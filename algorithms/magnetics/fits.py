@@ -61,6 +61,7 @@ def parameters(with_dip: bool) -> list[declare.Parameter]:
                 "Scale to the observed amplitude",
                 "Shift to the observed maximum",
                 "Shift, scale, then least squares",
+                "Only compare",
             ],
             "The quick moves act on all bodies that are not fixed. Shift if the start is far off.",
         ),

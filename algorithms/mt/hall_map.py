@@ -37,9 +37,17 @@ class HallMap(Algorithm):
             ),
             *declare.advanced(
                 declare.number(
-                    "RADIUS", "Radius of the diagrams (m; 0: automatic)", 0, "Of a usual |Z_xy|."
+                    "RADIUS",
+                    "Radius of the diagrams (m; 0: automatic)",
+                    0,
+                    "Each station fills it.",
                 ),
-                declare.number("ENLARGE", "Enlargement of |Z_xx|", 10, "Against |Z_xy|."),
+                declare.number(
+                    "ENLARGE",
+                    "Enlargement of |Z_xx| (0: automatic)",
+                    0,
+                    "Ten, or less if it is large.",
+                ),
                 declare.number(
                     "PIXEL", "Cell size of the grid (m; 0: automatic)", 0, "About 250 across."
                 ),
@@ -70,7 +78,8 @@ class HallMap(Algorithm):
                 result.polar_diagrams(job.number("RADIUS"), job.number("ENLARGE"))
             )
             style = categorised("component", {"zxy": "#2b6cb0", "zxx": "#c0392b"}, are_points=False)
-            write_features(job, "POLAR", diagrams, f"{name}, polar diagrams {at}", style=style)
+            key = f"{name}, polar diagrams {at}, zxx × {diagrams.table['enlarged'][1]:g}"
+            write_features(job, "POLAR", diagrams, key, style=style)
         write_features(
             job,
             "OUTPUT",

@@ -23,8 +23,8 @@ class MtModel(Algorithm):
     TAGS = "magnetotelluric, mt, 3d, 2d, hall, impedance, tipper, forward, trefftz"
     HELP = (
         "Gives soundings over layers with bodies, and maps where the Hall effect could be seen.",
-        "Bodies are polygons with top and bottom, as depths, and a resistivity. For each period the "
-        "Hall map has four bands: the mode split, the Hall ratio, its part that is due to the Hall "
+        "Bodies are polygons with top and bottom, as depths, and a resistivity. For each period "
+        "the Hall map has four bands: the mode split, the Hall ratio, its part due to the Hall "
         "effect, and 1 where that part exceeds both the structure's and the error.",
         "It assumes level ground and a plane wave. Within two cells of a contact, results are "
         "rough: halve the cell size to check.",

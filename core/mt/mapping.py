@@ -7,7 +7,7 @@ import numpy as np
 from scipy import spatial
 
 from ..arrays import Array
-from ..errors import InputError, require_choice, require_not_negative, require_positive
+from ..errors import InputError, require_choice, require_not_negative
 from ..progress import SILENT, Progress
 from ..survey.grid import Grid
 from ..survey.points import Points, bounds_of_points
@@ -28,8 +28,8 @@ from .signs import (
 # Standard errors for 95%: of one number, and of a complex one's size.
 LIMITS = {"mode_split": 1.96, "hall_ratio": 2.45}
 AZIMUTHS, ENLARGED = np.arange(0, 360, 3.0), 10.0
-# In stations' spacings: a diagram's usual radius, and how far the grid reaches from a station.
-RADIUS, REACH = 0.35, 1.0
+# In stations' spacings: a diagram's radius, and how far the grid reaches from a station.
+RADIUS, REACH = 0.4, 1.0
 LONE_SPACING, PIXELS_ACROSS = 1000.0, 250
 
 
@@ -47,29 +47,30 @@ class HallMap:
     def period(self) -> float:
         return float(self.at_period.period[0])
 
-    def polar_diagrams(self, radius: float = 0.0, enlarged: float = ENLARGED) -> Shapes:
-        """|Z_xy| and the `enlarged` |Z_xx| against azimuth, on one scale for all stations.
+    def polar_diagrams(self, radius: float = 0.0, enlarged: float = 0.0) -> Shapes:
+        """|Z_xy| and the `enlarged` |Z_xx| against azimuth. Each station's pair fills the `radius`.
 
-        A usual |Z_xy| is `radius` metres long.
+        Zero enlarges ten times, or less where |Z_xx| would then swamp |Z_xy|.
         """
         require_not_negative("diagrams' radius", radius, "Zero lets Tellura choose it.")
-        require_positive("enlargement", enlarged)
+        require_not_negative("enlargement", enlarged, "Zero lets Tellura choose it.")
         own = self.at_period.taken(self._mapped)
         across, along = polar(own.values, AZIMUTHS)
-        per_ohm = (radius or RADIUS * self._spacing) / np.median(across.max(axis=1))
+        usual = float(np.median(along.max(axis=1) / across.max(axis=1)))
+        enlarged = enlarged or max(round_number(1 / max(usual, 1 / ENLARGED)), 1)
+        sizes = np.stack([across, enlarged * along], axis=1)
+        largest = sizes.max(axis=(1, 2), keepdims=True)
+        per_ohm = (radius or RADIUS * self._spacing) / largest
         # Lobes that met in a point would not be a valid polygon.
-        sizes = np.maximum(
-            per_ohm * np.stack([across, enlarged * along], axis=1),
-            0.002 * per_ohm * across.max(axis=1)[:, None, None],
-        )
-        steps = np.linalg.solve(
-            own.frame.to_metres, [np.sin(np.radians(AZIMUTHS)), np.cos(np.radians(AZIMUTHS))]
-        ).T
-        rings = np.c_[own.x, own.y][:, np.newaxis, np.newaxis] + sizes[..., np.newaxis] * steps
+        lengths = per_ohm * np.maximum(sizes, 0.002 * largest)
+        ways = [np.sin(np.radians(AZIMUTHS)), np.cos(np.radians(AZIMUTHS))]
+        steps = lengths[..., np.newaxis] * np.linalg.solve(own.frame.to_metres, ways).T
+        rings = np.c_[own.x, own.y][:, np.newaxis, np.newaxis] + steps
         columns = {
             "station": np.repeat(own.station, 2),
             "component": text_column(["zxy", "zxx"] * len(own)),
-            "metres_per_ohm": np.tile([per_ohm, per_ohm * enlarged], len(own)),
+            "enlarged": np.tile([1.0, enlarged], len(own)),
+            "metres_per_ohm": np.outer(per_ohm, [1, enlarged]).ravel(),
         }
         table = Table(columns, settings=self.stations.table.settings)
         return Shapes(list(rings.reshape(-1, 1, AZIMUTHS.size, 2)), table, own.crs)

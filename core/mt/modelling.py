@@ -17,7 +17,7 @@ from ..survey.grid import Grid
 from ..survey.points import Points
 from ..survey.soundings import Soundings, turned
 from ..survey.table import cells_of, distinct_names
-from ..words import metres, rounded
+from ..words import first_few, metres, rounded
 from .earth import METHODS, MTModel
 from .layered import equator_warnings, modelled
 from .periods import checked
@@ -38,7 +38,7 @@ SIGNS = ("Mode split", "Hall ratio", "Part due to σ_H", "Detectable")
 class MTResponse:
     soundings: Soundings
     hall_maps: dict[float, dict[str, Grid]]
-    """By period: the mode split, |h|, the size of h's part due to σ_H, and where that can be seen."""
+    """By period: the mode split, |h|, the size of its part due to σ_H, and where that shows."""
     convergence: dict[float, Convergence]
     """Of every period. Those that did not converge are left out of the rest."""
     notes: list[str]
@@ -135,7 +135,7 @@ def mt_model(
         if hall_map
     }
     notes = [f"Cells are {' × '.join(map(rounded, plan.cell[::-1]))} m."] + [
-        f"{rounded(period)} s: {mesh.shape[1]} × {mesh.shape[0]} × {len(mesh.slabs)} cells, {state.steps} steps."
+        f"{rounded(period)} s: {mesh.words} cells, {state.steps} steps."
         for mesh, (period, state) in zip(meshes, states.items(), strict=True)
     ]
     warnings = _doubts(model, tasks[: times.size], states)
@@ -195,8 +195,8 @@ def _require_within(plan: Plan, stations: Points, places: Array, bounds: Bounds 
     if is_outside.any():
         raise InputError(
             f"{is_outside.sum()} stations lie outside the mesh, the first being "
-            f"{_names(stations)[is_outside.argmax()]}. The mesh covers the extent, or else {metres(FURTHEST * size, 2)} "
-            "round the bodies. Check the CRSs, or leave those stations out."
+            f"{_names(stations)[is_outside.argmax()]}. The mesh covers the extent, or else "
+            f"{metres(FURTHEST * size, 2)} round the bodies. Check the CRSs, or leave them out."
         )
 
 
@@ -218,9 +218,7 @@ def _hall_map(cells: Grid, *both: Array, error: float) -> dict[str, Grid]:
 def _doubts(model: MTModel, tasks: list[Task], states: dict[float, Convergence]) -> list[str]:
     plan, doubts = tasks[0].plan, [model.frame.warning]
     if failed := [rounded(period) for period, state in states.items() if not state.converged]:
-        doubts.append(
-            f"These periods did not converge, and are left out: {', '.join(failed)} s. Allow more steps."
-        )
+        doubts.append(f"Not converged, and left out: {first_few(failed)} s. Allow more steps.")
     if tasks[0].method == "small xi" and plan.greatest_xi > SMALL_XI:
         doubts.append(
             f"ξ = σ_H/σ reaches {plan.greatest_xi:.2g}, and the small-ξ form holds to about "
@@ -237,8 +235,8 @@ def _doubts(model: MTModel, tasks: list[Task], states: dict[float, Convergence])
     ]
     if coarse:
         doubts.append(
-            f"Up to {rounded(max(coarse))} s, the cells are wider than a body's skin depth, so results "
-            "near its sides are rough. Use smaller cells."
+            f"Up to {rounded(max(coarse))} s, the cells are wider than a body's skin depth, so "
+            "results near its sides are rough. Use smaller cells."
         )
     return [
         *filter(None, doubts),

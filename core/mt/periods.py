@@ -16,7 +16,7 @@ _RANGE = re.compile(
 
 
 def periods_in(text: str) -> Array:
-    """A list such as "1, 10, 100", or ranges such as "0.01-1000", or "0.01-1000/6" for six a decade."""
+    """A list such as "1, 10", or a range such as "0.01-1000", with "/6" for six a decade."""
     plain = re.sub(r"(?<=\d) *s(?:ec)?\b", "", text.lower())
     plain = plain.replace(",", ".") if ";" in plain else plain
     found: list[float] = []

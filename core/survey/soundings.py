@@ -53,8 +53,8 @@ class Soundings:
         table = points.table
         if missing := [n for n in ("station", "period", "zxy_re", "zyx_re") if not table.find(n)]:
             raise InputError(
-                f"This is not a soundings layer: it has no field {missing[0]}. Make one with Import "
-                "EDI files, or with a model."
+                f"This is not a soundings layer: it has no field {missing[0]}. Make one with "
+                "Import EDI files, or with a model."
             )
 
         def columns(part: str) -> Array:
@@ -131,8 +131,8 @@ class Soundings:
         for own in stations:
             if (np.diff(own.period) == 0).any() or np.ptp(own.x) + np.ptp(own.y) > 0:
                 raise InputError(
-                    f"More than one station is called {own.station[0]}: its periods repeat, or it is "
-                    "in two places. Give each its own name."
+                    f"More than one station is called {own.station[0]}: its periods repeat, or "
+                    "it is in two places. Give each its own name."
                 )
         return stations
 

@@ -14,6 +14,7 @@ from ...survey.igrf import igrf
 from ...survey.points import bounds_of_points
 from ...survey.soundings import Soundings, turned
 from ...survey.table import distinct_names, text_column
+from ...words import first_few
 from ..files import FilePath
 from .station import Station, read_station
 
@@ -55,15 +56,11 @@ def read_edi(
     for fault in faults:
         progress.warn(f"{fault} It is skipped.")
     for remark, names in remarks.items():
-        others = f" So do {len(names) - 1} more: {', '.join(names[1:MOST_NAMED])}." * (
-            len(names) > 1
-        )
+        others = f" The same holds for {first_few(names[1:])}." * (len(names) > 1)
         progress.warn(f"{names[0]} {remark}.{others}")
     names = distinct_names(station.name for station in stations)
     if renamed := [name for name, own in zip(names, stations, strict=True) if name != own.name]:
-        progress.warn(
-            f"Station names repeat, so these are numbered: {', '.join(renamed[:MOST_NAMED])}."
-        )
+        progress.warn(f"Station names repeat, so these are numbered: {first_few(renamed)}.")
     progress.info(f"{len(stations)} of {len(files)} files are read.")
     return _joined(stations, names, np.vstack([_angles(s, north, date) for s in stations]), north)
 

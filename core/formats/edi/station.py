@@ -85,9 +85,8 @@ def _from_lists(named: dict[str, Block], empty: float) -> tuple[Array, Array, Ar
 
     keys = [f"Z{part}" for part in PARTS] + ["TX", "TY"]
     for key in keys:
-        if (f"{key}R" in named) != (f"{key}I" in named) or (
-            "ZXXR" in named and "Z" in key and f"{key}R" not in named
-        ):
+        is_expected = "ZXXR" in named and "Z" in key
+        if (f"{key}R" in named or is_expected) != (f"{key}R" in named and f"{key}I" in named):
             raise InputError(f"a block of {key} is missing, so it may be cut short")
     values = np.column_stack([column(f"{key}R") + 1j * column(f"{key}I") for key in keys])
     errors = np.sqrt(np.abs(np.column_stack([column(f"{key}.VAR", f"{key}VAR") for key in keys])))

@@ -43,9 +43,10 @@ def fit_bodies(
     """Adjust the bodies to the anomaly `observed` (nT) at map coordinates and elevations.
 
     `freedom` is one for all bodies, or one for each. The `method` is "least squares"; "scale", to
-    the observed range; "shift", to the observed maximum; or "all": shift, scale, least squares. The
-    `regional` is a "level", a "plane" or "none". `errors` weight the data against each other. The
-    standard errors assume that the model is right and the residual is noise.
+    the observed range; "shift", to the observed maximum; "all", which is shift, scale and least
+    squares; or "compare", which moves nothing. The `regional` is a "level", a "plane" or "none".
+    `errors` weight the data against each other. The standard errors assume that the model is right
+    and the residual is noise.
     """
     *places, observed = np.broadcast_arrays(x, y, elevation, observed)
     x, y, z = map(np.ravel, places)
@@ -133,7 +134,7 @@ def _moved(
     subject: Subject, moving: list[bool], data: Observations, method: str, progress: Progress
 ) -> Adjusted:
     values, is_reached = subject.starts, True
-    if not any(moving):
+    if not any(moving) and method != "compare":
         raise InputError("Nothing is free. Choose at least one quantity to fit.")
     if method in ("shift", "all"):
         values = shifted(subject, values, moving, data, progress)

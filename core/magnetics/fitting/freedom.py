@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ...errors import require_choice
 
 MOVES = ("kappa", "depth", "position", "top", "bottom", "size", "rem", "direction", "dip")
-METHODS = ("least squares", "scale", "shift", "all")
+METHODS = ("least squares", "scale", "shift", "all", "compare")
 REGIONALS = ("level", "plane", "none")
 MOST_STEPS = 40
 BOUNDED = ("kappa", "rem", "top", "bottom", "size", "dip", "shift")

@@ -76,7 +76,7 @@ class Trefftz(Element):
     """Twelve exact plane waves, matched by tangential E and H at the faces' centres.
 
     The waves along each axis are taken as even and odd pairs, and the even ones are measured from
-    their value at the cell's centre. That keeps them distinct in a thin cell and finite in a thick one.
+    their value at the cell's centre. That keeps them apart in thin cells and finite in thick ones.
     """
 
     PLANES = 6

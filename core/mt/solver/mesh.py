@@ -34,6 +34,10 @@ class Mesh:
         """How many layers there are down to the last with structure."""
         return max((i + 1 for i, slab in enumerate(self.slabs) if slab), default=0)
 
+    @property
+    def words(self) -> str:
+        return f"{self.shape[1]} × {self.shape[0]} × {len(self.slabs)}"
+
     def carried_on(self, values: Array) -> Array:
         """The plan's cells come first. Its two borders meet half way round."""
         for axis, count in enumerate(self.shape):

@@ -1,4 +1,4 @@
-"""One period of a 3D model. It is a pure function of plain data, so that any executor can run it."""
+"""One period of a 3D model. It is a pure function of plain data, for any executor to run."""
 
 import math
 from dataclasses import dataclass

@@ -23,7 +23,7 @@ def solve_all(tasks: Sequence[Task], executor: Executor | None, progress: Progre
     coarser = max((largest.bytes_needed / available_memory()) ** 0.4, 1) * 1.1
     require_memory(
         largest.bytes_needed,
-        f"A mesh of {' × '.join(map(str, (*largest.mesh.shape, len(largest.mesh.slabs))))} cells",
+        f"A mesh of {largest.mesh.words} cells",
         f"Set the cell size to {metres(coarser * largest.plan.cell.max(), 2)} or more.",
     )
     workers = int(min(WORKERS, available_memory() / largest.bytes_needed))
