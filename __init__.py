@@ -91,4 +91,4 @@ def classFactory(iface: Any) -> Any:
     """The entry point that QGIS calls."""
     from .plugin.life_cycle import Plugin
 
-    return Plugin()
+    return Plugin(iface)

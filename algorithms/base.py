@@ -18,6 +18,7 @@ from ..core.errors import Cancelled, InputError
 from ..core.formats.staging import Staging
 from .dependencies import PLOTTING, SOLVERS, missing_package_advice, preload
 from .job import Job
+from .parameters import advanced
 
 
 class Group(NamedTuple):
@@ -50,6 +51,8 @@ class Algorithm(QgsProcessingAlgorithm):
     """Paragraphs. The first is the summary."""
     NUMBERS: ClassVar[dict[str, str]] = {}
     """Numeric outputs and their labels."""
+    TUCKED: ClassVar[tuple[str, ...]] = ()
+    """Shared parameters that go under Advanced here, so that the rest fit a laptop's screen."""
 
     def parameters(self) -> list[QgsProcessingParameterDefinition]:
         raise NotImplementedError
@@ -89,7 +92,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for parameter in self.parameters():
-            self.addParameter(parameter)
+            self.addParameter(
+                advanced(parameter)[0] if parameter.name() in self.TUCKED else parameter
+            )
         for name, label in self.NUMBERS.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
 

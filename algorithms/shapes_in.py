@@ -16,8 +16,10 @@ from .projections import reproject, wkt_of
 def read_line(job: Job, name: str) -> tuple[Array, str] | None:
     """The (x, y) vertices of the one line in a source, and its CRS. None if none is given."""
     source = job.source(name)
-    if source is None:
-        return None
+    return None if source is None else line_of(source)
+
+
+def line_of(source: Any) -> tuple[Array, str]:
     lines = [feature.geometry() for feature in source.getFeatures() if feature.hasGeometry()]
     if len(lines) != 1:
         raise InputError(

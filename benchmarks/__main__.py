@@ -14,6 +14,7 @@ GROUPS = (
     "seepage",
     "mt",
     "edi",
+    "desktop",
 )
 
 

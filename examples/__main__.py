@@ -7,7 +7,17 @@ from pathlib import Path
 from qgis.core import QgsProcessingException  # type: ignore[attr-defined]
 
 from ..core.errors import InputError
-from . import continuation, magnetics, reference, sections, seepage, soundings, source_depth
+from . import (
+    continuation,
+    magnetics,
+    models,
+    pictures,
+    reference,
+    sections,
+    seepage,
+    soundings,
+    source_depth,
+)
 from .headless import headless_qgis
 from .workspace import Workspace
 
@@ -20,10 +30,15 @@ def main() -> int:
     parser.add_argument("--unit", default="", help="of the field, such as nT, for the legends")
     parser.add_argument("--out", type=Path, default=Path("results"), help="(default: results)")
     parser.add_argument("--reference", action="store_true", help="only rewrite docs/algorithms.md")
+    parser.add_argument("--models", action="store_true", help="only rewrite models/")
+    parser.add_argument("--pictures", action="store_true", help="also rewrite docs/pictures/")
     options = parser.parse_args()
     with headless_qgis():
         if options.reference:
             reference.PATH.write_text(reference.reference(), encoding="utf-8")
+            return 0
+        if options.models:
+            models.write_models()
             return 0
         try:
             print(f"Open {_run(options)} in QGIS. The maps and reports are beside it.")
@@ -44,6 +59,8 @@ def _run(options: argparse.Namespace) -> Path:
         sections.samples(workspace)
         seepage.samples(workspace)
         soundings.samples(workspace)
+        if options.pictures:
+            pictures.write_pictures(workspace.folder)
     return workspace.save()
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from ..algorithms.grids_in import read_grid_file
 from ..core.progress import Progress
 from ..core.words import metres
-from . import synthetic
+from ..plugin.samples import synthetic
 from .workspace import Workspace
 
 

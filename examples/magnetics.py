@@ -1,6 +1,6 @@
 """The anomalies of ore bodies and of a volcano."""
 
-from . import synthetic
+from ..plugin.samples import synthetic
 from .workspace import Workspace
 
 DATE = "2025-06-01"

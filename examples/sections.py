@@ -6,7 +6,7 @@ import numpy as np
 
 from ..algorithms.grids_in import read_grid_file
 from ..core.progress import SILENT
-from .synthetic import box, drawn, on_map, ore_bodies
+from ..plugin.samples.synthetic import box, drawn, on_map, ore_bodies
 from .workspace import Workspace
 
 FIELD = {"INTENSITY": 50_000, "INCLINATION": 70, "DECLINATION": 0}

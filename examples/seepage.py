@@ -1,6 +1,6 @@
 """A leak and an inflow in a river: what the banks do, and the round trip through a survey."""
 
-from . import synthetic
+from ..plugin.samples import synthetic
 from .workspace import Workspace
 
 

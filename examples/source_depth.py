@@ -2,7 +2,7 @@
 
 from ..core.survey.table import Table
 from ..core.words import metres
-from . import synthetic
+from ..plugin.samples import synthetic
 from .workspace import Workspace
 
 

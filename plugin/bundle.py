@@ -13,6 +13,7 @@ CONTENTS = (
     "LICENSE",
     "README.md",
     "icons/*.svg",
+    "models/*.model3",
     "plugin/**/*.py",
     "algorithms/**/*.py",
     "core/**/*.py",

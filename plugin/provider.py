@@ -1,11 +1,15 @@
 """The Processing provider."""
 
-from qgis.core import QgsProcessingProvider
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.base import icon_path
 from ..algorithms.catalogue import ALGORITHMS
 from ..core.version import VERSION
+
+MODEL_FOLDER = Path(__file__).resolve().parent.parent / "models"
 
 
 class Provider(QgsProcessingProvider):
@@ -30,6 +34,12 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            for path in sorted(MODEL_FOLDER.glob("*.model3")):
+                model = QgsProcessingModelAlgorithm()
+                model.fromFile(str(path))
+                model.setSourceFilePath(str(path))
+                self.addAlgorithm(model)
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff", "grd"]

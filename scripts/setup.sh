@@ -6,7 +6,8 @@ set -euo pipefail
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # QGIS's bindings belong to this Python, which may not be the first on the PATH.
 SYSTEM_PYTHON=/usr/bin/python3
-QGIS_PACKAGES=(qgis python3-qgis qgis-providers python3-scipy python3-matplotlib fonts-dejavu-core)
+QGIS_PACKAGES=(qgis python3-qgis qgis-providers python3-scipy python3-matplotlib gdal-bin
+    fonts-dejavu-core)
 
 need_packages() {
     if ! command -v dpkg-query >/dev/null; then

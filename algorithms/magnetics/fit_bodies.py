@@ -9,11 +9,9 @@ from .. import parameters as declare
 from ..base import MAGNETICS, Algorithm
 from ..grids_out import write_grid
 from ..job import Job
-from ..projections import reproject
 from . import declared, declared_sections, fits
 from .models_in import read_model
-from .observed_in import Observed, read_observed
-from .surveys_in import elevations
+from .observed_in import Observed, placed_observations
 
 MOST_POINTS_OF_GRID = 50_000
 
@@ -25,6 +23,7 @@ class FitBodies(Algorithm):
     TAGS = "magnetic, inversion, least squares, 3d, interpretation, ore, demagnetisation"
     HELP = ("Adjusts bodies until their anomaly fits points or a grid.", *fits.HELP)
     NUMBERS = fits.NUMBERS
+    TUCKED = ("SURFACE", "CLEARANCE", "DEMAGNETISE")
 
     def parameters(self) -> list[declare.Parameter]:
         return [
@@ -43,21 +42,10 @@ class FitBodies(Algorithm):
     def compute(self, job: Job) -> None:
         from ...core.magnetics.fitting.fit import fit_bodies
 
-        mapped, observed = read_model(job), read_observed(job)
-        if not observed.is_mapped:
-            raise InputError("The observations are a plain table. Map it first, with Import table.")
+        mapped = read_model(job)
+        observed, x, y, z = placed_observations(job, mapped)
         if not observed.grid and (job.wants("MODELLED_GRID") or job.wants("RESIDUAL_GRID")):
             raise InputError("Only an observed grid gives grids. Skip those two outputs.")
-        observed = observed.within(job.bounds(observed.crs))
-        x, y = reproject(observed.x, observed.y, observed.crs, mapped.crs)
-        z = observed.elevation
-        if z is None and mapped.model.top >= 0 and not any(map(job.is_given, declared.LEVELS)):
-            raise InputError(
-                "The survey's elevation is not known, and depths cannot be fitted without it. "
-                "Give the elevation, a surface, or an elevation field."
-            )
-        z = elevations(job, mapped, x, y, in_air=False) if z is None else z
-        z = np.where(np.isnan(observed.values), np.nan, z) if observed.grid else z
         options = fits.settings(job, mapped.table)
         fit = fit_bodies(mapped.model, x, y, z, observed.values, errors=observed.errors, **options)
         for output in filter(job.wants, ("MODELLED", "RESIDUAL", "MODELLED_GRID", "RESIDUAL_GRID")):

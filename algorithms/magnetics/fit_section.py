@@ -16,6 +16,7 @@ class FitSection(Algorithm):
         *fits.HELP,
     )
     NUMBERS = fits.NUMBERS
+    TUCKED = ("BEDROCK", "KAPPA", "DEMAGNETISE", "REGIONAL")
 
     def parameters(self) -> list[declare.Parameter]:
         return [

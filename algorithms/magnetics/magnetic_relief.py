@@ -28,6 +28,7 @@ class MagneticRelief(Algorithm):
         declared.ASSUMES,
     )
     NUMBERS: ClassVar[dict[str, str]] = {"KAPPA_USED": "Uniform susceptibility used (SI)"}
+    TUCKED = ("SURFACE",)
 
     def parameters(self) -> list[declare.Parameter]:
         return [

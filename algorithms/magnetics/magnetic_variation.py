@@ -22,6 +22,7 @@ class MagneticVariation(Algorithm):
         "electric currents are not modelled.",
         declared.ASSUMES,
     )
+    TUCKED = ("SURFACE", "DEMAGNETISE")
 
     def parameters(self) -> list[declare.Parameter]:
         return [

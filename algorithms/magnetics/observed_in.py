@@ -15,7 +15,10 @@ from ..features import WKB_TYPES
 from ..grids_in import grid_input
 from ..job import Job
 from ..points_in import place_of, read_features
-from ..projections import wkt_of
+from ..projections import reproject, wkt_of
+from . import declared
+from .models_in import MappedModel
+from .surveys_in import elevations
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +90,24 @@ def read_observed(job: Job) -> Observed:
         table,
         is_mapped=is_mapped,
     )
+
+
+def placed_observations(job: Job, mapped: MappedModel) -> tuple[Observed, Array, Array, Array]:
+    """Those within EXTENT, with their places in the model's CRS and their elevations."""
+    observed = read_observed(job)
+    if not observed.is_mapped:
+        raise InputError("The observations are a plain table. Map it first, with Import table.")
+    observed = observed.within(job.bounds(observed.crs))
+    x, y = reproject(observed.x, observed.y, observed.crs, mapped.crs)
+    z = observed.elevation
+    if z is None and mapped.model.top >= 0 and not any(map(job.is_given, declared.LEVELS)):
+        raise InputError(
+            "The survey's elevation is not known, and depths cannot be fitted without it. "
+            "Give the elevation, a surface, or an elevation field."
+        )
+    z = elevations(job, mapped, x, y, in_air=False) if z is None else z
+    z = np.where(np.isnan(observed.values), np.nan, z) if observed.grid else z
+    return observed, x, y, z
 
 
 def own_elevation(job: Job, table: Table, z: Array) -> Array | None:

@@ -20,7 +20,7 @@ def test_samples_leave_a_project_of_styled_layers_and_their_maps(qgis, tmp_path)
     assert project.read(str((tmp_path / "results").rename(tmp_path / "moved") / "tellura.qgz"))
     layers = project.mapLayers().values()
     maps = [QImage(str(path)) for path in (tmp_path / "moved").glob("*.png")]
-    assert len(maps) == len(layers) >= 4
+    assert len(maps) == len(layers) >= 25
     assert all(layer.isValid() and "ynthetic" in layer.name() for layer in layers)
     assert not {layer.renderer().type() for layer in layers} & {"singlebandgray", "singleSymbol"}
     for image in maps:

@@ -2,84 +2,191 @@
 
 import json
 import os
+import sys
 import time
 import traceback
 from pathlib import Path
 
 import processing
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis import utils
-from qgis.core import (
-    QgsApplication,
-    QgsProcessingModelAlgorithm,
-    QgsProcessingModelChildAlgorithm,
-    QgsProcessingModelChildParameterSource,
-    QgsProcessingModelOutput,
-    QgsProject,
-)
-from qgis.PyQt.QtCore import QTimer
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtWidgets import QFileDialog
 
 FOLDER = Path(os.environ["SESSION_FOLDER"])
+PLAN, PROJECT = json.loads((FOLDER / "plan.json").read_text()), QgsProject.instance()
+REGISTRY, seen = QgsApplication.processingRegistry(), {"errors": []}
 
 
-def from_dialog(algorithm, parameters):
-    project = QgsProject.instance()
-    before = set(project.mapLayers())
-    dialog = processing.createAlgorithmDialog(algorithm, parameters)
+def wait_for(is_done, seconds=40):
+    """Returns the longest that the window went unanswered."""
+    deadline, longest = time.monotonic() + seconds, 0
+    while not is_done():
+        if (start := time.monotonic()) > deadline:
+            raise TimeoutError(traceback.format_stack(limit=2)[0])
+        loop = QEventLoop()
+        QTimer.singleShot(5, loop.quit)
+        loop.exec()
+        longest = max(longest, time.monotonic() - start)
+    return longest
+
+
+def choose(*titles):
+    menu = utils.iface.pluginMenu()
+    for title in ("&Tellura", *titles):
+        action = next(each for each in menu.actions() if each.text() == title)
+        menu = action.menu()
+    action.trigger()
+
+
+def named(name):
+    return PROJECT.mapLayersByName(f"Synthetic {name}")[0]
+
+
+def opened(key, parameters):
+    loaded = {layer.source(): layer.id() for layer in PROJECT.mapLayers().values()}
+    given = {name: loaded.get(value, value) for name, value in parameters.items()}
+    dialog = processing.createAlgorithmDialog(f"tellura:{key}", given)
     dialog.show()
     QgsApplication.processEvents()
-    dialog.grab().save(str(FOLDER / f"{algorithm.split(':')[1]}.png"))
-    dialog.runButton().click()
-    deadline = time.monotonic() + 60
-    while set(project.mapLayers()) == before and time.monotonic() < deadline:
+    return dialog
+
+
+def new_layers_from(work):
+    before = set(PROJECT.mapLayers())
+    work()
+    wait_for(lambda: set(PROJECT.mapLayers()) != before)
+    return {
+        layer.name(): layer.renderer().type()
+        for key, layer in PROJECT.mapLayers().items()
+        if key not in before
+    }
+
+
+def dialogs():
+    heights = seen["heights"] = {}
+    for key, parameters in PLAN["runs"].items():
+        dialog = opened(key, parameters)
+        dialog.resize(1000, 700)
         QgsApplication.processEvents()
-        time.sleep(0.01)
+        dialog.grab().save(str(FOLDER / f"{key}.png"))
+        panel, main = dialog.mainWidget(), dialog.algorithm().parameterDefinitions()
+        main = [p for p in main if not p.isDestination() and not p.flags() & p.Flag.FlagAdvanced]
+        boxes = [panel.wrappers[p.name()].wrappedWidget() for p in main]
+        heights[key] = max(box.mapTo(dialog, box.rect().bottomLeft()).y() for box in boxes)
+        dialog.close()
+    seen["dialogs"] = []
+    for key in PLAN["twice"] * 2:
+        dialog = opened(key, PLAN["runs"][key])
+        seen["dialogs"].append(new_layers_from(dialog.runButton().click))
+        dialog.close()
+    dialog = opened("EDI folder to Hall map", PLAN["runs"]["import_edi"])
+    seen["model"] = sorted(new_layers_from(dialog.runButton().click).values())
     dialog.close()
-    new = [layer for key, layer in project.mapLayers().items() if key not in before]
-    return {layer.name(): layer.renderer().type() for layer in new}
 
 
-def two_step_model(source):
-    value = QgsProcessingModelChildParameterSource
-    model = QgsProcessingModelAlgorithm("there and back", "tests")
-    for name, feed in [
-        ("upward", value.fromStaticValue(source)),
-        ("downward", value.fromChildOutput("upward", "OUTPUT")),
-    ]:
-        child = QgsProcessingModelChildAlgorithm(f"tellura:continue_{name}")
-        child.setChildId(name)
-        child.addParameterSources("INPUT", [feed])
-        if name == "downward":
-            output = QgsProcessingModelOutput("Back again", "Back again")
-            output.setChildId(name)
-            output.setChildOutputName("OUTPUT")
-            child.setModelOutputs({"Back again": output})
-        model.addChildAlgorithm(child)
-    model.updateDestinationParameters()
-    from processing.modeler.ModelerUtils import ModelerUtils
+def batches():
+    seen["batches"] = []
+    for key, parameters in PLAN["runs"].items():
+        algorithm = REGISTRY.createAlgorithmById(f"tellura:{key}")
+        dialog = BatchAlgorithmDialog(algorithm, parent=utils.iface.mainWindow())
+        panel, context = dialog.mainWidget(), dialog.processingContext()
+        # Nothing is to wait for a click.
+        dialog.finish = lambda *_, **__: None
+        inputs = [p for p in algorithm.parameterDefinitions() if not p.isDestination()]
+        for wrapper in panel.wrappers[0][: len(inputs)]:
+            if (name := wrapper.parameterDefinition().name()) in parameters:
+                wrapper.setParameterValue(parameters[name], context)
+        for output in algorithm.destinationParameterDefinitions():
+            cell = panel.tblParameters.cellWidget(1, panel.parameter_to_column[output.name()])
+            cell.setValue(PLAN["outputs"][key] if output.name() == "OUTPUT" else "")
+        dialog.runAlgorithm()
+        seen["batches"].append(key if Path(PLAN["outputs"][key]).exists() else f"{key} failed")
+        dialog.close()
 
-    model.toFile(str(Path(ModelerUtils.modelsFolders()[0], "there.model3")))
-    QgsApplication.processingRegistry().providerById("model").refreshAlgorithms()
-    return "model:there and back"
+
+def cancelling():
+    output, tasks = FOLDER / "cancelled.gpkg", QgsApplication.taskManager()
+    long = {"CELL": 100, "PERIODS": "1-10000", "OUTPUT": str(output)}
+    dialog = opened("mt_model", PLAN["runs"]["mt_model"] | long)
+    dialog.runButton().click()
+    until = time.monotonic() + 1.5
+    wait_for(lambda: time.monotonic() > until)
+    was_running = tasks.countActiveTasks() > 0
+    dialog.cancelButton().click()
+    wait_for(lambda: not tasks.countActiveTasks())
+    seen["cancelled"] = was_running and not output.exists()
+    dialog.close()
+
+
+def panel():
+    choose("Fitting panel")
+    dock, facts = utils.plugins["tellura"].menu.panel, {}
+    seen["panel"] = facts
+
+    def misfit_after(work):
+        before = dock.plot.curves
+        work()
+        wait_for(lambda: dock.plot.curves not in (None, before) and dock.buttons["Fit"].isEnabled())
+        return dock.plot.curves.misfit
+
+    def pick(**names):
+        for parameter, name in names.items():
+            dock.settings.layers[parameter].setLayer(name and named(name))
+
+    layer = named("section to fit")
+    key, kappa = next(layer.getFeatures()).id(), layer.fields().indexOf("kappa")
+    facts["start"] = misfit_after(
+        lambda: pick(BODIES="section to fit", OBSERVED="profile readings", PROFILE="profile line")
+    )
+    layer.startEditing()
+    facts["typed"] = misfit_after(
+        lambda: [layer.changeAttributeValue(key, kappa, k) for k in (9, 5, 0.7)]
+    )
+    facts["dragged"] = misfit_after(lambda: layer.moveVertex(540, -70, key, 0))
+    facts["rolled back"] = misfit_after(layer.rollBack)
+    for title in ("Shift", "Scale", "Fit"):
+        facts[title] = misfit_after(dock.buttons[title].click)
+    facts["kappa"] = layer.getFeature(key)["kappa"]
+    dock.grab().save(str(FOLDER / "panel.png"))
+    facts["undone"] = misfit_after(layer.undoStack().undo)
+    layer.rollBack()
+    facts["points"] = new_layers_from(dock.buttons["Residual map"].click)
+    misfit_after(lambda: pick(BODIES="ore body to fit", OBSERVED="ore anomaly", PROFILE=None))
+    facts["grid"] = new_layers_from(dock.buttons["Residual map"].click)
+    utils.iface.mainWindow().grab().save(str(FOLDER / "window.png"))
+    dock.buttons["Fit"].click()
 
 
 def session():
-    seen = {}
+    sys.excepthook = lambda *error: seen["errors"].append(
+        "".join(traceback.format_exception(*error))
+    )
     try:
-        runs = json.loads((FOLDER / "runs.json").read_text())
-        grid = utils.iface.addRasterLayer(str(FOLDER / "mass.tif"), "mass")
-        for name in ("line", "masses"):
-            utils.iface.addVectorLayer(str(FOLDER / f"{name}.gpkg"), "", "ogr").setName(name)
-        seen["dialogs"] = [from_dialog(algorithm, parameters) for algorithm, parameters in runs]
-        seen["model"] = from_dialog(two_step_model(grid.source()), {})
-        utils.iface.mainWindow().grab().save(str(FOLDER / "window.png"))
-        registry = QgsApplication.processingRegistry()
+        installer = __import__("pyplugin_installer").instance()
+        installer.installFromZipFile(str(FOLDER / "tellura.zip"))
+        seen["heavy"] = sorted({"scipy", "matplotlib"} & set(sys.modules) - LOADED)
+        QFileDialog.getExistingDirectory = lambda *_: str(FOLDER)
+        QFileDialog.getSaveFileName = lambda *_: (str(FOLDER / "new"), "")
+        choose("Sample project…")
+        seen["samples"] = [layer.isValid() for layer in PROJECT.mapLayers().values()]
+        choose("New model layer", "Magnetic bodies…")
+        seen["new"] = (
+            utils.iface.activeLayer().isEditable() and utils.iface.activeLayer().rollBack()
+        )
+        for step in (dialogs, batches, cancelling, panel):
+            step()
         utils.unloadPlugin("tellura")
-        seen["unloaded"] = registry.providerById("tellura") is None
+        menus = [action.text() for action in utils.iface.pluginMenu().actions()]
+        seen["unloaded"] = REGISTRY.providerById("tellura") is None and "&Tellura" not in menus
         seen["reloaded"] = utils.loadPlugin("tellura") and utils.startPlugin("tellura")
+        choose("Fitting panel")
     except Exception:
-        seen["error"] = traceback.format_exc()
+        seen["errors"].append(traceback.format_exc())
     (FOLDER / "seen.json").write_text(json.dumps(seen))
     os._exit(0)
 
 
+LOADED = set(sys.modules)
 QTimer.singleShot(0, session)

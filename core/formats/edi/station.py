@@ -55,7 +55,7 @@ def read_station(path: Path) -> Station:
     rows, mean = distinct, values[distinct, 1] - values[distinct, 2]
     if np.count_nonzero((mean.real > 0) & (mean.imag < 0)) > 0.7 * rows.size:
         values = values.conj()
-        remarks.append("has Z_xy in the fourth quadrant, so its time factor is reversed")
+        remarks.append("has Z_xy in the fourth quadrant, so time is reversed")
     if np.isnan(values[:, [0, 3]]).all():
         remarks.append("has no diagonal impedances, so it gives no Hall ratio")
     place = _place(head, named.get("=DEFINEMEAS", head))
@@ -79,7 +79,8 @@ def _from_lists(named: dict[str, Block], empty: float) -> tuple[Array, Array, Ar
         values = np.full(frequency.size, np.nan) if block is None else block.values(empty)
         if block and values.size != frequency.size:
             raise InputError(
-                f"its block {block.name} holds {values.size} values for {frequency.size} frequencies"
+                f"its block {block.name} holds {values.size} values "
+                f"for {frequency.size} frequencies"
             )
         return values
 

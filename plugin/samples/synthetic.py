@@ -1,4 +1,4 @@
-"""Synthetic surveys for the examples. None of this was measured."""
+"""Synthetic surveys for the sample project and the examples. None of this was measured."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.projections import wkt_of
-from ..core.arrays import Array
-from ..core.survey.grid import Grid
-from ..core.survey.shapes import Shapes
-from ..core.survey.table import Table
+from ...algorithms.projections import wkt_of
+from ...core.arrays import Array
+from ...core.survey.grid import Grid
+from ...core.survey.shapes import Shapes
+from ...core.survey.table import Table
 
 CRS = "EPSG:32633"
 WEST, NORTH = 494_000.0, 6_210_000.0
@@ -121,6 +121,18 @@ def layered_earth(thickness: list[float], resistivity: list[float], hall: float)
     return Table(
         columns | {"hall": np.full(len(resistivity), hall)}, settings={"data": "synthetic"}
     )
+
+
+# The models of Plotkin, Mogilatov and Potapov.
+EARTHS = {
+    "a": layered_earth([700, 5000, 2000, 9000], [100, 1000, 300, 100, 20], 1e-3),
+    "b": layered_earth([10, 15e3, 10e3, 45e3], [1, 1000, 10, 100, 10], 5e-4),
+    "c": layered_earth([5, 15e3, 10e3, 45e3], [10, 2000, 10, 100, 1], 2e-5),
+}
+
+
+def conductive_patch() -> Shapes:
+    return on_map([box(0, 3000, 0, 3000)], top=[0], bottom=[10], resistivity=[0.2])
 
 
 def graded_cover() -> Grid:

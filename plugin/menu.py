@@ -1,0 +1,90 @@
+"""The plugin's menu. An entry's imports wait until it is chosen, to keep start-up light."""
+
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QFileDialog
+
+from ..algorithms.base import icon_path
+from ..algorithms.dependencies import SOLVERS, missing_package_advice, preload
+from ..algorithms.projections import wkt_of
+from ..core.errors import InputError
+from .new_layers import TEMPLATES, new_layer
+
+
+class Menu:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self.panel: Any = None
+        self._menu = iface.pluginMenu().addMenu(QIcon(icon_path("tellura")), "&Tellura")
+        self._add(self._menu, "Fitting panel", self._show_panel).setIcon(
+            QIcon(icon_path("fit_section"))
+        )
+        layers = self._menu.addMenu("New model layer")
+        for title in TEMPLATES:
+            self._add(layers, f"{title}…", partial(self._new_layer, title))
+        self._add(self._menu, "Sample project…", self._open_samples)
+
+    def remove(self) -> None:
+        if self.panel is not None:
+            self.panel.stop()
+            self._iface.removeDockWidget(self.panel)
+            sip.delete(self.panel)
+        self._iface.pluginMenu().removeAction(self._menu.menuAction())
+        sip.delete(self._menu)
+
+    def _add(self, menu: Any, text: str, work: Callable[[], None]) -> Any:
+        def guarded() -> None:
+            try:
+                work()
+            except (InputError, ImportError) as error:
+                words = (
+                    missing_package_advice(error) if isinstance(error, ImportError) else str(error)
+                )
+                self._iface.messageBar().pushCritical("Tellura", escape(words))
+
+        action = menu.addAction(text)
+        action.triggered.connect(guarded)
+        return action
+
+    def _show_panel(self) -> None:
+        if self.panel is None:
+            preload(SOLVERS)
+            from .panel.dock import FittingPanel
+
+            self.panel = FittingPanel(self._iface)
+            self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.panel)
+        self.panel.show()
+
+    def _new_layer(self, title: str) -> None:
+        project = QgsProject.instance()
+        usual = str(Path(project.homePath() or Path.home(), f"{title}.gpkg"))
+        path, _ = QFileDialog.getSaveFileName(
+            self._iface.mainWindow(), title, usual, "GeoPackage (*.gpkg)"
+        )
+        if not path:
+            return
+        if not path.lower().endswith(".gpkg"):
+            path += ".gpkg"
+            # The dialog has not asked about a file of this name.
+            if Path(path).exists():
+                raise InputError(f"{path} exists. Choose it by its whole name to replace it.")
+        layer = project.addMapLayer(new_layer(title, Path(path), wkt_of(project.crs())))
+        self._iface.setActiveLayer(layer)
+        layer.startEditing()
+
+    def _open_samples(self) -> None:
+        from .samples.project import write_sample_project
+
+        question = "A folder to hold the sample project"
+        if folder := QFileDialog.getExistingDirectory(self._iface.mainWindow(), question):
+            path = write_sample_project(Path(folder))
+            if self._iface.newProject(True):
+                self._iface.addProject(str(path))

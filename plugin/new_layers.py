@@ -1,0 +1,118 @@
+"""Empty model layers, with the right fields, units, defaults and forms."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from qgis.core import QgsDefaultValue, QgsEditorWidgetSetup, QgsFieldConstraints, QgsVectorLayer
+from qgis.PyQt import sip
+
+from ..algorithms.features import Features
+from ..algorithms.tables_out import save_features
+from ..algorithms.vector_styles import outlined
+from ..core.formats.staging import Staging
+from ..core.survey.shapes import Shapes
+from ..core.survey.table import Table
+
+
+class Field(NamedTuple):
+    name: str
+    label: str
+    unit: str = ""
+    default: str = ""
+    rule: str = ""
+    """An expression that a value must meet, and then a semicolon and its meaning."""
+
+
+@dataclass(frozen=True)
+class Template:
+    fields: tuple[Field, ...]
+    is_on_map: bool = True
+    has_polygons: bool = True
+
+
+ROCK = (
+    Field("kappa", "Susceptibility", "SI", "0.1", "kappa > -1; Above −1. Zero makes a cavity"),
+    Field("rem", "Remanence", "A/m", "0"),
+    Field("rem_inc", "Its inclination; empty is the field's", "°"),
+    Field("rem_dec", "Its declination; empty is the field's", "°"),
+    Field("free", "Free in a fit, as in 'kappa, top' or 'none'"),
+)
+RESISTIVITY = Field("resistivity", "Resistivity", "Ω·m", "100", "resistivity > 0; Above zero")
+TEMPLATES = {
+    "Magnetic bodies": Template(
+        (
+            Field("top", "Top, an elevation", "m", "-100"),
+            Field("bottom", "Bottom, an elevation", "m", "-300", "bottom < top; Below the top"),
+            *ROCK,
+            Field("dip", "Dip of the sides", "°", "90", "dip > 0 AND dip <= 90; Up to 90"),
+            Field("dip_dir", "Direction of dip", "°", "0"),
+        )
+    ),
+    "Magnetic section": Template(ROCK, is_on_map=False),
+    "Seepage zones": Template(
+        (
+            Field("current", "Current; empty uses the next three", "A/m²"),
+            Field(
+                "porosity", "Porosity", "", "0.3", "porosity >= 0 AND porosity <= 1; From 0 to 1"
+            ),
+            Field("zeta", "Zeta potential", "V", "-0.06"),
+            Field("pressure_gradient", "Pressure gradient, positive for a leak", "Pa/m", "50000"),
+        )
+    ),
+    "MT layers": Template(
+        (
+            Field("thickness", "Thickness; empty for the half-space", "m"),
+            RESISTIVITY,
+            Field("hall", "Hall conductivity", "S/m", "0.001"),
+        ),
+        has_polygons=False,
+    ),
+    "MT bodies": Template(
+        (
+            Field("top", "Top, a depth", "m", "0", "top >= 0; Not above ground"),
+            Field("bottom", "Bottom, a depth", "m", "500", "bottom > top; Below the top"),
+            RESISTIVITY._replace(default="10"),
+            Field("hall", "Hall conductivity; empty is the layers'", "S/m"),
+        )
+    ),
+}
+TEXTS = ("name", "free")
+
+
+def new_layer(title: str, path: Path, crs: str) -> QgsVectorLayer:
+    """A GeoPackage that carries its own form."""
+    template = TEMPLATES[title]
+    fields = [Field("name", "Name"), *template.fields]
+    columns = {each.name: np.zeros(0, object if each.name in TEXTS else float) for each in fields}
+    table = Table(
+        columns, {each.name: each.unit for each in fields if each.unit}, settings={"layer": title}
+    )
+    data = Shapes([], table, crs * template.is_on_map) if template.has_polygons else table
+    with Staging() as staging:
+        draft = staging.draft(path)
+        save_features(Features.of(data), draft, outlined() if template.has_polygons else None)
+        layer: Any = QgsVectorLayer(str(draft), title, "ogr")
+        layer.setEditorWidgetSetup(
+            layer.fields().indexOf("fid"), QgsEditorWidgetSetup("Hidden", {})
+        )
+        for field in fields:
+            _configure(layer, field)
+        layer.saveStyleToDatabase("Tellura form", "", True, "")
+        sip.delete(layer)
+    return QgsVectorLayer(str(path), path.stem, "ogr")
+
+
+def _configure(layer: Any, field: Field) -> None:
+    index = layer.fields().indexOf(field.name)
+    layer.setFieldAlias(index, f"{field.label} ({field.unit})" if field.unit else field.label)
+    # A spin box would round 0.00002 away.
+    layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("TextEdit", {}))
+    layer.setDefaultValueDefinition(index, QgsDefaultValue(field.default))
+    if field.rule:
+        layer.setConstraintExpression(index, *field.rule.split("; "))
+        kind = QgsFieldConstraints.Constraint.ConstraintExpression
+        layer.setFieldConstraint(
+            index, kind, QgsFieldConstraints.ConstraintStrength.ConstraintStrengthHard
+        )

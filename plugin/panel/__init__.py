@@ -1,0 +1,1 @@
+"""The panel that refits a magnetic model as it is edited."""

@@ -1,0 +1,72 @@
+"""From the panel's layers to curves: read on the main thread, and computed on another."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback, QgsProject
+
+from ...algorithms.job import Job
+from ...algorithms.magnetics.models_in import read_model
+from ...algorithms.magnetics.observed_in import placed_observations
+from ...algorithms.magnetics.section_stations import observed_stations
+from ...algorithms.magnetics.sections_in import read_section
+from ...algorithms.shapes_in import line_of, reprojected
+from ...core.formats.staging import Staging
+from ...core.magnetics.fitting.curves import Curves, curves_across, curves_of_section
+from ...core.magnetics.fitting.freedom import REGIONALS
+from ...core.progress import Progress
+
+Work = Callable[[Progress], Curves]
+
+
+@dataclass
+class Comparison:
+    """It reads through the fitting algorithm's own parameters, so the two always agree."""
+
+    algorithm: str
+    parameters: dict[str, Any]
+    _observations: Any = None
+    """Kept, since they take longer to read than the model does to run."""
+
+    def read(self) -> Work:
+        """The model as it is now, with its uncommitted edits."""
+        context = QgsProcessingContext()
+        context.setProject(QgsProject.instance())
+        algorithm: Any = QgsApplication.processingRegistry().algorithmById(
+            f"tellura:{self.algorithm}"
+        )
+        skipped = {output.name(): None for output in algorithm.destinationParameterDefinitions()}
+        job = Job(
+            algorithm,
+            self.parameters | skipped | {"OUTPUT": "memory:"},
+            context,
+            QgsProcessingFeedback(False),
+            Staging(),
+        )
+        regional = job.choice("REGIONAL", REGIONALS)
+        return (
+            self._section(job, regional)
+            if self.algorithm == "fit_section"
+            else self._bodies(job, regional)
+        )
+
+    def _section(self, job: Job, regional: str) -> Work:
+        drawn = read_section(job)
+        self._observations = self._observations or observed_stations(job, drawn)
+        seen: Any = self._observations
+        return lambda progress: curves_of_section(
+            drawn.section, seen.distance, seen.elevation, seen.observed, regional, progress
+        )
+
+    def _bodies(self, job: Job, regional: str) -> Work:
+        mapped, line = read_model(job), None
+        observed, x, y, z = self._observations = self._observations or placed_observations(
+            job, mapped
+        )
+        if (layer := self.parameters.get("PROFILE")) is not None:
+            vertices, crs = line_of(layer)
+            line = reprojected([[vertices]], crs, mapped.crs)[0][0]
+        return lambda progress: curves_across(
+            mapped.model, x, y, z, observed.values, line, regional, progress
+        )
