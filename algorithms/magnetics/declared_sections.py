@@ -5,11 +5,11 @@ from ..parameters import (
     advanced,
     any_layer,
     attributes,
-    column,
     features,
     flag,
     number,
     raster,
+    text,
 )
 from . import declared
 
@@ -83,14 +83,12 @@ def section(optional_bodies: bool) -> list[Parameter]:
 
 
 def observed(explanation: str, optional: bool = False) -> list[Parameter]:
-    def field(name: str, label: str, meaning: str) -> Parameter:
-        return column(name, label, meaning, "OBSERVED", optional=True)
-
+    """Its fields are typed, since QGIS 3.22 crashes if a list of fields is tied to a raster."""
     return [
         any_layer("OBSERVED", "Observed anomaly (nT)", explanation, optional),
-        field("FIELD", "Its field, for points", "Left empty, the likeliest is used, and logged."),
+        text("FIELD", "Its field, for points", "Left empty, the likeliest is used, and logged."),
         *advanced(
-            field(
+            text(
                 "ELEVATION_FIELD",
                 "Elevation field (m)",
                 "Left empty: ELEVATION, a field called elevation or z, or the points' own.",
@@ -102,4 +100,4 @@ def observed(explanation: str, optional: bool = False) -> list[Parameter]:
 
 def distance_field() -> list[Parameter]:
     meaning = "For observations in a plain table. Left empty, it is found by its name."
-    return advanced(column("DISTANCE_FIELD", "Distance field (m)", meaning, "OBSERVED"))
+    return advanced(text("DISTANCE_FIELD", "Distance field (m)", meaning))

@@ -69,9 +69,7 @@ def parameters(with_dip: bool) -> list[declare.Parameter]:
             "REGIONAL", "Regional field", ["A level", "A plane", "None"], "Fitted with the bodies."
         ),
         *declare.advanced(
-            declare.column(
-                "ERROR_FIELD", "Error field (nT)", "Weights points against each other.", "OBSERVED"
-            ),
+            declare.text("ERROR_FIELD", "Error field (nT)", "Weights points against each other."),
             declare.number("KAPPA_MIN", "Least susceptibility (SI)", None, "Left empty, 0."),
             declare.number("KAPPA_MAX", "Greatest susceptibility (SI)", None, "Left empty, 20."),
             declare.number(
