@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -127,7 +127,7 @@ class SourceFeatures(Features):
 
     def batches(self) -> Iterator[list[QgsFeature]]:
         added = Table(dict(list(self.table.columns.items())[len(self.source.fields()) :]))
-        fields, originals = self.fields, (feature for feature in self.source.getFeatures())
+        fields, originals = self.fields, self._originals()
         for start in range(0, len(self.table), BATCH):
             batch, part = list(islice(originals, BATCH)), slice(start, start + BATCH)
             if self.table.rows is None or [f.id() for f in batch] != self.table.rows[part].tolist():
@@ -137,6 +137,14 @@ class SourceFeatures(Features):
                 feature.setFields(fields)
                 feature.setAttributes(attributes)
             yield batch
+
+    def _originals(self) -> Iterator[QgsFeature]:
+        """In the table's order, which for a selection is not the source's."""
+        features = (feature for feature in self.source.getFeatures())
+        first = list(islice(features, BATCH))
+        if self.table.rows is None or [f.id() for f in first] == self.table.rows[:BATCH].tolist():
+            return chain(first, features)
+        return iter(sorted(chain(first, features), key=lambda feature: feature.id()))
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,9 @@ def read_features(
     # Faulty shapes are named by their readers, and not dropped or refused by QGIS.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks  # type: ignore[attr-defined]
     features = (feature for feature in source.getFeatures(QgsFeatureRequest(), unchecked))
+    if getattr(job.parameters.get(name), "selectedFeaturesOnly", False):
+        # A selection comes in any order, and the order of tracks, layers and bodies matters.
+        features = (feature for feature in sorted(features, key=lambda feature: feature.id()))
     parts, ids, places = [], [], list[Shape]()
     while batch := list(islice(features, BATCH)):
         columns = zip(*(feature.attributes() for feature in batch), strict=True)

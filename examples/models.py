@@ -158,6 +158,7 @@ def model_of(title: str, steps: Steps) -> Any:
                 output = kept[value.title] = QgsProcessingModelOutput(value.title, value.title)
                 output.setChildId(child.childId())
                 output.setChildOutputName(name)
+                output.setMandatory(True)
                 output.setPosition(QPointF(780, 30 + 150 * row + 40 * len(kept)))
                 continue
             if isinstance(value, Ask):

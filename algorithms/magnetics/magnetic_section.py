@@ -27,6 +27,7 @@ class MagneticSection(Algorithm):
         "It assumes that the section goes on unchanged to both sides. Over a short body that "
         "misleads: set a strike length to check.",
     )
+    TUCKED = ("DEMAGNETISE",)
 
     def parameters(self) -> list[declare.Parameter]:
         return [

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import processing
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.tools.dataobjects import createContext
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QTimer
@@ -91,7 +92,7 @@ def batches():
     for key, parameters in PLAN["runs"].items():
         algorithm = REGISTRY.createAlgorithmById(f"tellura:{key}")
         dialog = BatchAlgorithmDialog(algorithm, parent=utils.iface.mainWindow())
-        panel, context = dialog.mainWidget(), dialog.processingContext()
+        panel, context = dialog.mainWidget(), createContext()
         # Nothing is to wait for a click.
         dialog.finish = lambda *_, **__: None
         inputs = [p for p in algorithm.parameterDefinitions() if not p.isDestination()]
