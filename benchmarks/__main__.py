@@ -1,8 +1,12 @@
 """Print the table of speed and memory. Exits with 1 if a target is missed."""
 
 import argparse
+import os
+import subprocess
 import sys
 from importlib import import_module
+
+from .measure import HEADER
 
 GROUPS = (
     "continuation",
@@ -14,6 +18,7 @@ GROUPS = (
     "seepage",
     "mt",
     "edi",
+    "scale",
     "desktop",
 )
 
@@ -21,16 +26,25 @@ GROUPS = (
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("groups", nargs="*", help=f"any of: {', '.join(GROUPS)} (default: all)")
-    groups = parser.parse_args().groups or GROUPS
+    parser.add_argument("--rows-only", action="store_true", help="leave out the header")
+    options = parser.parse_args()
+    groups = options.groups or GROUPS
     if unknown := set(groups) - set(GROUPS):
         parser.error(f"there is no group {unknown.pop()}")
-    print("| Work | Measured | Target | Detail |\n|---|---|---|---|")
+    if not options.rows_only:
+        print(HEADER, flush=True)
+    return 0 if all([_is_met(group) for group in groups]) else 1  # noqa: C419
+
+
+def _is_met(group: str) -> bool:
+    if group == "desktop" and (python := os.environ.pop("QGIS_PYTHON", None)):
+        command = [python, "-B", "-m", __package__ or "", "--rows-only", group]
+        return subprocess.run(command, check=False).returncode == 0
     all_met = True
-    for group in groups:
-        for row in import_module(f".{group}", __package__).rows():
-            print(row, flush=True)
-            all_met &= row.met
-    return 0 if all_met else 1
+    for row in import_module(f".{group}", __package__).rows():
+        print(row, flush=True)
+        all_met &= row.met
+    return all_met
 
 
 if __name__ == "__main__":

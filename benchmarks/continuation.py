@@ -1,7 +1,10 @@
 """Continuation of a synthetic grid of 4096² cells."""
 
+import subprocess
+import tempfile
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
@@ -9,9 +12,11 @@ from scipy import ndimage
 from ..core.arrays import Array
 from ..core.continuation.downward import downward
 from ..core.continuation.upward import upward
+from ..core.progress import SILENT
 from ..core.survey.grid import Grid
-from .measure import Row, against, best_times, peak_gigabytes
+from .measure import Row, Side, against, best_times, measured, peak_gigabytes
 
+QUIET = SILENT.quiet(warnings_too=True)
 SIDE, CELL, HEIGHT = 4096, 50.0, 250.0
 
 
@@ -56,28 +61,64 @@ def harmonica_upward(grid: Grid) -> Array:
     return np.asarray(xrft.unpad(raised, margin))
 
 
-def make_and_continue() -> None:
-    upward(survey(), HEIGHT)
+def own_upward(grid: Grid) -> Array:
+    return upward(grid, HEIGHT).values
+
+
+def own_files(folder: Path) -> None:
+    from ..core.formats.rasters import read_grid, write_grid
+
+    write_grid(upward(read_grid(folder / "in.nc"), HEIGHT, QUIET), folder / "own.tif")
+
+
+def gmt_files(folder: Path) -> None:
+    """With its defaults, which extend and taper the grid, and without compression."""
+    command = ["gmt", "grdfft", "in.nc", f"-C{HEIGHT}", "-Ggmt.nc", "--IO_NC4_DEFLATION_LEVEL=0"]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+
+def _beside_peers(grid: Grid) -> Iterator[Row]:
+    import xarray
+
+    from ..core.formats.rasters import read_grid
+
+    truth = survey(HEIGHT, noise=0).values
+
+    def judged(side: Side, values: Array) -> Side:
+        return side.off_by(np.abs(values - truth).max() / truth.max())
+
+    own, peer = measured(own_upward, grid, rounds=5), measured(harmonica_upward, grid, rounds=2)
+    yield Row.race(
+        "Upward, 4096², beside Harmonica", judged(own, own.result), judged(peer, peer.result), 30
+    )
+    yield Row("Its memory", peak_gigabytes(own_upward, grid), "GB", at_most=1.2)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, axis = Path(scratch), CELL * np.arange(SIDE)
+        array = xarray.DataArray(grid.values[::-1].astype("f4"), {"y": axis, "x": axis}, name="z")
+        array.x.attrs["axis"], array.y.attrs["axis"] = "X", "Y"
+        array.to_netcdf(folder / "in.nc", engine="scipy")
+        own, peer = measured(own_files, folder), measured(gmt_files, folder)
+        own, peer = (
+            judged(*each)
+            for each in (
+                (own, read_grid(folder / "own.tif").values),
+                (peer, read_grid(folder / "gmt.nc").values),
+            )
+        )
+        yield Row.race("The same from file to file, beside GMT", own, peer, None)
 
 
 def rows() -> Iterator[Row]:
-    grid, truth = survey(), survey(HEIGHT, noise=0).values
+    grid = survey()
+    yield from _beside_peers(grid)
     ragged = emptied(grid, ragged_outline_and_holes())
     peppered = emptied(grid, np.random.default_rng(2).random(grid.shape) < 0.4)
-    up, down, holed, specks, peer = best_times(
+    up, down, holed, specks = best_times(
         lambda: upward(grid, HEIGHT),
         lambda: downward(grid, HEIGHT),
         lambda: upward(ragged, HEIGHT),
         lambda: upward(peppered, HEIGHT),
-        lambda: harmonica_upward(grid),
     )
-    ours, theirs = (
-        np.abs(values - truth).max() / truth.max()
-        for values in (upward(grid, HEIGHT).values, harmonica_upward(grid))
-    )
-    detail = f"{against(up, peer)}; worst error {ours:.3%} against {theirs:.3%} of peak"
-    yield Row("Upward, 4096²", peer / up, "× Harmonica's speed", at_least=20, detail=detail)
-    yield Row("Upward, 4096², peak memory", peak_gigabytes(make_and_continue), "GB", at_most=1.2)
     for work, seconds, most in [
         ("Downward, automatic", down, 3),
         ("Upward, 40% empty: ragged outline and holes", holed, 4),

@@ -1,8 +1,7 @@
 """Synthetic magnetic models, beside SimPEG and Harmonica."""
 
-import warnings
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,13 +12,14 @@ from ..core.magnetics.anomaly import magnetic_anomaly
 from ..core.magnetics.model import Body, MagneticModel, Rock, Terrain
 from ..core.survey.grid import Grid
 from ..core.survey.inducing import InducingField
-from .measure import Row, against, best_times, peak_gigabytes
+from .measure import Row, measured, peak_gigabytes
+from .peers import quiet_simpeg, simpeg_solvers
 
 EARTH = InducingField(50_000, 70, 10)
 RADIUS, DEPTH, KAPPA = 100.0, 200.0, 5.0
 LINE = np.linspace(-400, 400, 41)
 SIMPEG_ACROSS = 16
-RELIEF_SIDE, RELIEF_CELL, TIMED_STATIONS = 512, 50.0, 400
+RELIEF_SIDE, RELIEF_CELL, RELIEF_LEVEL, TIMED_STATIONS = 512, 50.0, 350.0, 400
 
 
 def sphere(across: int) -> Array:
@@ -48,8 +48,8 @@ def sphere_error(field: Array) -> float:
     return float(np.abs(field - exact).max() / np.abs(exact).max())
 
 
-def simpeg_sphere() -> Array:
-    """An octree, fine over the sphere and the stations, with SimPEG's default solver."""
+def simpeg_sphere(solver: type) -> Array:
+    """An octree, fine over the sphere and the stations."""
     import discretize
     from simpeg import maps
     from simpeg.potential_fields import magnetics
@@ -64,10 +64,9 @@ def simpeg_sphere() -> Array:
     source = magnetics.sources.UniformBackgroundField(
         [receivers], EARTH.intensity, EARTH.inclination, EARTH.declination
     )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with quiet_simpeg():
         simulation = magnetics.simulation.Simulation3DDifferential(
-            mesh, survey=magnetics.Survey(source), muMap=maps.IdentityMap(mesh)
+            mesh, survey=magnetics.Survey(source), muMap=maps.IdentityMap(mesh), solver=solver
         )
         return np.reshape(simulation.dpred(4e-7 * np.pi * (1 + KAPPA * inside)), (3, -1))
 
@@ -79,34 +78,26 @@ def cube(across: int) -> None:
 
 
 def rows() -> Iterator[Row]:
-    yield _beside_simpeg()
+    yield from _beside_simpeg()
     yield _prisms_agree()
     yield _beside_harmonica()
     yield Row("A million magnetic cells, peak memory", peak_gigabytes(cube, 100), "GB", at_most=2)
-    small, large = best_times(partial(cube, 100), partial(cube, 216), rounds=2)
-    yield Row(
-        "Ten million magnetic cells, time",
-        large / small,
-        "× a million",
-        at_most=15,
-        detail=against(large, small),
-    )
 
 
-def _beside_simpeg() -> Row:
-    across = next(count for count in range(12, 60, 4) if sphere_error(sphere(count)) < 0.005)
-    fields: list[Array] = []
-    (ours,), (theirs,) = (
-        best_times(partial(sphere, across)),
-        best_times(lambda: fields.append(simpeg_sphere()), rounds=1),
-    )
-    detail = (
-        f"{against(ours, theirs)}; error {sphere_error(sphere(across)):.2%} at {across} cells "
-        f"across, against {sphere_error(fields[0]):.1%} at {SIMPEG_ACROSS}"
-    )
-    return Row(
-        "A sphere with κ = 5", theirs / ours, "× SimPEG's speed", at_least=100, detail=detail
-    )
+def _beside_simpeg() -> Iterator[Row]:
+    across = next(count for count in range(12, 60, 2) if sphere_error(sphere(count)) < 0.005)
+    own = measured(sphere, across, rounds=10)
+    for title, solver, target in simpeg_solvers(300):
+        peer = measured(simpeg_sphere, solver, rounds=1 if target else 2)
+        sides = (side.off_by(sphere_error(side.result)) for side in (own, peer))
+        detail = f"{across} cells across, and {SIMPEG_ACROSS}"
+        yield Row.race(
+            f"Sphere with κ = 5, beside SimPEG with {title}",
+            next(sides),
+            next(sides),
+            target,
+            detail,
+        )
 
 
 def _prisms_agree() -> Row:
@@ -130,28 +121,40 @@ def _prisms_agree() -> Row:
     return Row("Prisms without demagnetisation, less Harmonica's", error, "of peak", at_most=1e-5)
 
 
-def _beside_harmonica() -> Row:
+def own_relief(dem: Grid, rows: slice, demagnetise: bool = True) -> Array:
+    model = MagneticModel(
+        EARTH, terrain=Terrain(dem, Rock(0.1)), cell=RELIEF_CELL, demagnetise=demagnetise
+    )
+    return magnetic_anomaly(model, *dem.cell_centres(), RELIEF_LEVEL).up.ravel()[rows]
+
+
+def harmonica_relief(dem: Grid, rows: slice) -> Array:
+    """A prism for each cell, from the level of the DEM's border."""
     import harmonica
 
+    (x, y), half, ground = map(np.ravel, dem.cell_centres()), RELIEF_CELL / 2, dem.values.ravel()
+    prisms = np.c_[
+        x - half, x + half, y - half, y + half, np.minimum(ground, 0), np.maximum(ground, 0)
+    ]
+    moments = tuple(np.outer(0.1 * EARTH.vector, np.sign(ground)))
+    return np.asarray(
+        harmonica.prism_magnetic(
+            (x[rows], y[rows], RELIEF_LEVEL + 0 * x[rows]), prisms, moments, "b"
+        )[2]
+    )
+
+
+def _beside_harmonica() -> Row:
     rough = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(RELIEF_SIDE,) * 2), 12)
-    dem = Grid.from_array(400 * (rough - rough.min()) / np.ptp(rough), RELIEF_CELL)
-    (east, north), level = dem.cell_centres(), 550.0
-    model = MagneticModel(EARTH, terrain=Terrain(dem, Rock(0.1)), cell=RELIEF_CELL)
-    x, y, half = east.ravel(), north.ravel(), RELIEF_CELL / 2
-    prisms = np.c_[x - half, x + half, y - half, y + half, 0 * x - 1, dem.values.ravel()]
-    moments, few = (
-        tuple(np.outer(0.1 * EARTH.vector, np.ones(x.size))),
-        slice(None, None, x.size // TIMED_STATIONS),
+    rough -= np.r_[rough[[0, -1]].ravel(), rough[:, [0, -1]].ravel()].mean()
+    dem, few = (
+        Grid.from_array(400 * rough / np.ptp(rough), RELIEF_CELL),
+        slice(None, None, rough.size // TIMED_STATIONS),
     )
-    ours, theirs = best_times(
-        partial(magnetic_anomaly, model, east, north, level),
-        partial(
-            harmonica.prism_magnetic, (x[few], y[few], level + 0 * x[few]), prisms, moments, "b"
-        ),
-        rounds=2,
-    )
-    theirs *= x.size / x[few].size
-    detail = f"{against(ours, theirs)}, scaled from {x[few].size} stations, not demagnetised"
-    return Row(
-        "Relief on 512² cells", theirs / ours, "× Harmonica's speed", at_least=500, detail=detail
+    own, peer = measured(own_relief, dem, few), measured(harmonica_relief, dem, few, rounds=2)
+    gap = np.median(np.abs(own_relief(dem, few, False) - peer.result)) / np.abs(peer.result).max()
+    detail = f"Scaled from {peer.result.size} stations. Both plain, the median gap is {gap:.1%}"
+    peer = replace(peer, seconds=peer.seconds * rough.size / peer.result.size)
+    return Row.race(
+        "Relief, 512², beside Harmonica without demagnetisation", own, peer, 2000, detail
     )

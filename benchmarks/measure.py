@@ -1,12 +1,31 @@
 """Timing, peak memory, and the rows of the table."""
 
 import multiprocessing
+import resource
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+HEADER = "| Work | Measured | Target | Tellura | Peer | Detail |\n|---|---|---|---|---|---|"
+
+
+@dataclass(frozen=True)
+class Side:
+    """One program's run, in a process of its own. Memory includes Python and the input."""
+
+    seconds: float
+    gigabytes: float
+    result: Any = None
+    error: str = ""
+
+    def off_by(self, error: float) -> "Side":
+        return replace(self, error=f", error {100 * error:.2g}%")
+
+    def __str__(self) -> str:
+        return f"{_figure(self.seconds)} s, {self.gigabytes:.2f} GB{self.error}"
 
 
 @dataclass(frozen=True)
@@ -17,6 +36,16 @@ class Row:
     at_least: float | None = None
     at_most: float | None = None
     detail: str = ""
+    own: Side | None = None
+    peer: Side | None = None
+
+    @classmethod
+    def race(
+        cls, work: str, own: Side, peer: Side, at_least: float | None, detail: str = ""
+    ) -> "Row":
+        return cls(
+            work, peer.seconds / own.seconds, "× its speed", at_least, None, detail, own, peer
+        )
 
     @property
     def met(self) -> bool:
@@ -24,13 +53,11 @@ class Row:
         return not too_low and (self.at_most is None or self.value <= self.at_most)
 
     def __str__(self) -> str:
-        target = "none"
-        if self.at_least is not None:
-            target = f"≥ {self.at_least:g}"
-        if self.at_most is not None:
-            target = f"≤ {self.at_most:g}"
-        missed = "" if self.met else ", MISSED"
-        return f"| {self.work} | {self.value:.3g} {self.unit} | {target}{missed} | {self.detail} |"
+        limits = {"≥": self.at_least, "≤": self.at_most}
+        target = ", ".join(f"{sign} {_figure(v)}" for sign, v in limits.items() if v is not None)
+        measured, missed = f"{_figure(self.value)} {self.unit}", ", MISSED" * (not self.met)
+        cells = self.work, measured, target + missed, self.own or "", self.peer or "", self.detail
+        return f"| {' | '.join(map(str, cells))} |"
 
 
 def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:
@@ -48,14 +75,33 @@ def against(first: float, second: float) -> str:
     return f"{first:.3g} s against {second:.3g} s"
 
 
-def peak_gigabytes(work: Callable[..., object], *arguments: Any) -> float:
-    """The peak resident memory of a new process that does `work`, with Python and its input."""
+def apart(work: Callable[..., Any], *arguments: Any) -> Any:
+    """The result of `work` in a new process."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_peak_after, work, *arguments).result()
+        return pool.submit(work, *arguments).result()
 
 
-def _peak_after(work: Callable[..., object], *arguments: Any) -> float:
-    work(*arguments)
-    # Not getrusage, whose peak a child inherits from its parent.
-    status = Path("/proc/self/status").read_text()
-    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+def measured(work: Callable[..., Any], *arguments: Any, rounds: int = 3) -> Side:
+    """With several rounds, the first pays for imports and compilation, and the best counts."""
+    side: Side = apart(_side, work, arguments, rounds)
+    return side
+
+
+def peak_gigabytes(work: Callable[..., object], *arguments: Any) -> float:
+    return measured(work, *arguments, rounds=1).gigabytes
+
+
+def status_bytes(label: str) -> int:
+    return 1024 * int(Path("/proc/self/status").read_text().split(f"{label}:")[1].split()[0])
+
+
+def _side(work: Callable[..., Any], arguments: tuple[Any, ...], rounds: int) -> Side:
+    result = [None]
+    (seconds,) = best_times(lambda: result.__setitem__(0, work(*arguments)), rounds=rounds)
+    # Not getrusage for this process, whose peak it inherits from its parent.
+    peak = max(status_bytes("VmHWM"), 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+    return Side(seconds, peak / 1e9, result[0])
+
+
+def _figure(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,g}"

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -14,7 +13,7 @@ from ..core.mt.solver.mesh import Mesh
 from ..core.mt.solver.period import Task, solve_period
 from ..core.mt.solver.plan import Plan, Slab
 from ..core.survey.points import Points
-from .measure import Row, against, best_times, peak_gigabytes
+from .measure import Row, against, measured
 from .peers import quiet_simpeg, simpeg_solvers
 
 OUTLINE = np.array([[-1000, -500], [1000, -500], [1000, 500], [-1000, 500]])
@@ -76,16 +75,13 @@ def rough_ground(side: int) -> tuple[float, int]:
 
 
 def rows() -> Iterator[Row]:
-    (own,), results = best_times(block), []
+    own = measured(block, rounds=5)
     for title, solver, target in simpeg_solvers(100):
-        (peer,) = best_times(partial(lambda s: results.append(simpeg_block(s)), solver), rounds=1)
-        gap = np.abs(block() / results[-1] - 1).max()
-        detail = f"{against(own, peer)}; they differ by up to {gap:.1%}"
-        yield Row(
-            f"3D MT block, against {title}", peer / own, "× SimPEG's speed", target, detail=detail
-        )
-    (small, few), (large, many) = min(rough_ground(43) for _ in range(2)), rough_ground(135)
-    memory = peak_gigabytes(rough_ground, 135)
+        peer = measured(simpeg_block, solver, rounds=1 if target else 2)
+        detail = f"They differ by up to {np.abs(own.result / peer.result - 1).max():.1%}"
+        yield Row.race(f"3D MT block, beside SimPEG with {title}", own, peer, target, detail)
+    (small, few), whole = measured(rough_ground, 43).result, measured(rough_ground, 135, rounds=1)
+    (large, many), memory = whole.result, whole.gigabytes
     yield Row("MT, 135 × 135 × 40 cells that all differ", memory, "GB", at_most=4)
     detail = f"{against(large, small)}; {many} and {few} steps"
     yield Row(

@@ -1,6 +1,5 @@
 """Synthetic seepage, beside a plain FFT convolution and SimPEG's DC simulation."""
 
-import warnings
 from collections.abc import Iterator
 from functools import partial
 
@@ -16,7 +15,8 @@ from ..core.selfpotential.sources import Bed, currents_on
 from ..core.selfpotential.volumes import Volumes
 from ..core.survey.coverage import centres_of
 from ..core.survey.grid import Grid
-from .measure import Row, against, best_times, peak_gigabytes
+from .measure import Row, against, best_times, measured, peak_gigabytes
+from .peers import quiet_simpeg, simpeg_solvers
 
 LEAK = Zone([np.array([[-25, -25], [25, -25], [25, 25], [-25, 25]])], -6.375e-4)
 SIDE = 2048
@@ -35,7 +35,7 @@ def by_volumes(cell: float) -> Array:
     return volumes.potential(currents_on(model, mesh.edges), SILENT)[0]
 
 
-def by_simpeg(cell: float) -> Array:
+def by_simpeg(cell: float, solver: type) -> Array:
     import discretize
     from simpeg.electromagnetics.static import resistivity as dc
 
@@ -49,10 +49,11 @@ def by_simpeg(cell: float) -> Array:
     poles = np.stack([x, y, -bed], axis=-1)[currents != 0]
     receivers = dc.receivers.Pole(np.c_[x.ravel(), y.ravel(), np.zeros(x.size)])
     source = dc.sources.Multipole([receivers], location=poles, current=currents[currents != 0])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with quiet_simpeg():
         sigma = (wet / 30 + (1 - wet) / 100)[::-1].ravel()
-        simulation = dc.Simulation3DCellCentered(mesh, survey=dc.Survey([source]), sigma=sigma)
+        simulation = dc.Simulation3DCellCentered(
+            mesh, survey=dc.Survey([source]), sigma=sigma, solver=solver
+        )
         return np.reshape(simulation.dpred(), x.shape)
 
 
@@ -73,15 +74,11 @@ def rows() -> Iterator[Row]:
         "Flat bed, 2048²", own / plain, "× a convolution", at_most=3, detail=against(own, plain)
     )
 
-    results = []
-    (own,) = best_times(partial(by_volumes, 12))
-    (peer,) = best_times(lambda: results.append(by_simpeg(12)), rounds=1)
-    gap = np.abs(results[0] / by_volumes(12) - 1)[
-        np.abs(results[0]) > 0.3 * np.abs(results[0]).max()
-    ]
-    detail = f"{against(own, peer)}; they differ by up to {gap.max():.1%} over the leak"
-    yield Row(
-        f"River, {river(12)[1].size:,} cells", peer / own, "× SimPEG's speed", 20, detail=detail
-    )
+    volumes = measured(by_volumes, 12)
+    for title, solver, target in simpeg_solvers(20):
+        peer = measured(by_simpeg, 12, solver, rounds=1 if target else 2)
+        gap = np.abs(peer.result - volumes.result).max() / np.abs(peer.result).max()
+        work = f"River, {river(12)[1].size:,} cells, beside SimPEG with {title}"
+        yield Row.race(work, volumes, peer, target, f"They differ by {gap:.1%} of peak")
     work = f"River, {river(1.2)[1].size:,} cells"
     yield Row(work, peak_gigabytes(by_volumes, 1.2), "GB", at_most=2)

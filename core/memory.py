@@ -1,6 +1,7 @@
 """Refusing a job that will not fit, before it allocates."""
 
 import ctypes
+import logging
 import math
 import os
 import sys
@@ -28,6 +29,7 @@ def available_memory() -> float:
 
 def require_memory(needed: float, job: str, mend: str) -> None:
     available = available_memory()
+    logging.getLogger("tellura.memory").debug("%s needs %d bytes.", job, min(needed, 1e30))
     if needed > available:
         raise InputError(
             f"{job} needs about {needed / GIGABYTE:,.2f} GB of memory, and "

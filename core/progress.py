@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 from .errors import Cancelled, TelluraWarning
 
+_LOG = logging.getLogger("tellura")
+
 
 def _ignore(_: object) -> None:
     return None
@@ -25,9 +27,16 @@ class Progress:
     """
 
     on_step: Callable[[float], object] = _ignore
-    info: Callable[[str], object] = logging.getLogger("tellura").info
+    info: Callable[[str], object] = _LOG.info
     warn: Callable[[str], object] = _warn
     is_cancelled: Callable[[], bool] = lambda: False
+
+    @property
+    def is_heard(self) -> bool:
+        """Whether `info` goes anywhere. A remark that is costly to work out can wait for this."""
+        return (
+            _LOG.isEnabledFor(logging.INFO) if self.info == _LOG.info else self.info is not _ignore
+        )
 
     def check(self) -> None:
         """Raise `Cancelled` if the user has asked to stop."""

@@ -18,7 +18,7 @@ from .model import MagneticModel
 from .relief import mesh_terrain
 from .solution import Magnetised, Solver, plainly
 
-COMPARED_PLACES = 60
+COMPARED_PLACES = 20
 MOST_CELLS_LISTED = 200_000
 
 
@@ -215,7 +215,7 @@ class _Run:
             )
             progress.info(f"A mesh of {counts} cells of {sizes} m.{ending}")
         total = total_anomaly(self.earth, field)
-        if self._solver and total.any():
+        if self._solver and total.any() and progress.is_heard:
             rows = np.argsort(-np.abs(total))[
                 np.unique(np.geomspace(1, total.size, COMPARED_PLACES).astype(int)) - 1
             ]

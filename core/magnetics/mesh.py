@@ -89,7 +89,7 @@ class MeshedRock:
 
 def laminated(factors: Array, normal: Array, vector: Array) -> Array:
     """Each column of `vector` times the first factor, but along `normal` times the second."""
-    result, cut = factors[0] * vector, np.flatnonzero(factors[1] != factors[0])
-    across = np.sum(normal[:, cut] * vector[:, cut], axis=0) * normal[:, cut]
-    result[:, cut] += (factors[1, cut] - factors[0, cut]) * across
+    result, excess = factors[0] * vector, factors[1] - factors[0]
+    if excess.any():
+        result += excess * np.einsum("ij,ij->j", normal, vector) * normal
     return result

@@ -107,9 +107,7 @@ def _mesh_for(
     thinnest = min(width_of(solid.rings) for solid in solids)
     if not cell:
         is_strong = model.demagnetise and max(abs(solid.kappa) for solid in solids) > STRONG_KAPPA
-        nearest = float(
-            np.linalg.norm(places - np.clip(places, low, high), axis=1).min(initial=np.inf)
-        )
+        nearest = float(Mesh(low, sides, (1, 1, 1)).distance_to(places).min(initial=np.inf))
         usual = size_for((STRONG_CELLS if is_strong else WEAK_CELLS) / math.sqrt(meshes))
         wanted = min(usual, max(nearest / 2, usual / 2), max(thinnest / ACROSS_THINNEST, usual / 8))
         cell = max(wanted, size_for(MOST_CELLS / meshes))

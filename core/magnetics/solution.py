@@ -13,7 +13,7 @@ from .convolution import MeshField
 from .mesh import HalfSpace, MeshedRock, laminated
 from .summation import field_at, interpolation
 
-TOLERANCE, MOST_STEPS, MOST_ROUNDS = 1e-4, 1000, 30
+TOLERANCE, MOST_STEPS, MOST_ROUNDS = 3e-4, 1000, 30
 NODES = 6
 
 

@@ -23,7 +23,9 @@ SMEARED = 0.03
 MOST_REFINED, BYTES_PER_CELL = 6_000_000, 75
 
 
-def convolution_for(images: Images, shape: tuple[int, ...], cell: Array) -> EvenConvolution:
+def convolution_for(
+    images: Images, shape: tuple[int, ...], cell: Array, dtype: type = np.float32
+) -> EvenConvolution:
     """From amperes in cells of this width and height, to volts at their centres."""
     rows, columns = (length // 2 + 1 for length in padded_shape(shape))
     x, y = cell[0] * np.arange(columns), cell[1] * np.arange(rows)
@@ -43,7 +45,7 @@ def convolution_for(images: Images, shape: tuple[int, ...], cell: Array) -> Even
     outline = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * cell / 2
     near = images.of_polygon([outline], np.c_[near_x.ravel(), near_y.ravel()]) / cell.prod()
     kernel[: len(near_x), : near_x.shape[1]] = near.reshape(near_x.shape)
-    return EvenConvolution(kernel)
+    return EvenConvolution(kernel, dtype)
 
 
 def flat_potential(model: SeepageModel, edges: Edges, progress: Progress) -> Array:

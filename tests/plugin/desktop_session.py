@@ -103,6 +103,8 @@ def batches():
             cell = panel.tblParameters.cellWidget(1, panel.parameter_to_column[output.name()])
             cell.setValue(PLAN["outputs"][key] if output.name() == "OUTPUT" else "")
         dialog.runAlgorithm()
+        # Newer versions run it in the background.
+        wait_for(lambda: not QgsApplication.taskManager().countActiveTasks())
         seen["batches"].append(key if Path(PLAN["outputs"][key]).exists() else f"{key} failed")
         dialog.close()
 

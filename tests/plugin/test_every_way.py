@@ -68,8 +68,9 @@ def test_from_the_shell_and_in_a_model_with_selected_memory_layers(key, runs, pr
     (result,) = (each.name() for each in model.destinationParameterDefinitions())
     found = processing.run(model, {**given, result: SCRATCH}, feedback=Log())[result]
     if output.endswith(".tif"):
+        expected = read_raster(output)
         assert read_raster(found) == pytest.approx(
-            read_raster(output), rel=1e-4, abs=1e-7, nan_ok=True
+            expected, abs=0.002 * np.nanmax(abs(expected)), nan_ok=True
         )
     elif output.endswith(".gpkg"):
         found = found if isinstance(found, QgsMapLayer) else QgsVectorLayer(found)

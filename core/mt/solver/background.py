@@ -10,7 +10,7 @@ Spectra are arrays of level, plane and wave. The level below the last layer uses
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+from scipy import fft, sparse
 
 from ...arrays import Array
 from ...numerics.blocks import in_blocks
@@ -48,7 +48,9 @@ class Waves:
         size = self.element.PLANES + 2
         stencil = np.zeros((size, size, 9), complex)
         np.add.at(stencil, (self._slot[:, np.newaxis], self._slot, self._shift), matrix)
-        return self.turned(np.einsum("ijs,sw->ijw", stencil, self._factors[:, part]), part)
+        # Most entries are empty, and a sparse product keeps clear of BLAS's threads.
+        entries = sparse.csr_matrix(stencil.reshape(-1, 9)) @ self._factors[:, part]
+        return self.turned(entries.reshape(size, size, -1), part)
 
     def turned(self, matrix: Array, part: slice) -> Array:
         split = self.split[..., part]

@@ -11,7 +11,7 @@ from ...numerics.krylov import Convergence, generalised_residual
 from ...progress import Progress
 from .background import Background
 
-TOLERANCE, BASIS_BYTES, FEWEST_KEPT, MOST_KEPT = 1e-5, 1e9, 20, 300
+TOLERANCE, BASIS_BYTES, FEWEST_KEPT, MOST_KEPT = 2e-5, 1e9, 20, 300
 
 
 @dataclass(frozen=True, eq=False)

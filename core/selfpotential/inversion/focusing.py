@@ -19,7 +19,7 @@ from .response import Response
 from .zones import is_fringe, labelled, significance
 
 ROUNDS, UNPRUNED_ROUNDS = 9, 4
-TOLERANCE, MOST_STEPS, MOST_EARLY_STEPS = 2e-5, 2000, 150
+TOLERANCE, MOST_STEPS, MOST_EARLY_STEPS = 3e-6, 3000, 250
 # A zone must stand this many standard errors from zero, since it is the best of many places.
 SIGNIFICANT = 5.0
 

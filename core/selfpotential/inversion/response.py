@@ -37,7 +37,7 @@ class Response:
         self.wet = bed.wet_share(edges) > 0.5
         cell = np.array([axis[1] - axis[0] for axis in edges])
         self._beds = [
-            (convolution_for(Images.of(water, depth), self.wet.shape, cell), share)
+            (convolution_for(Images.of(water, depth), self.wet.shape, cell, float), share)
             for depth, share in _flat_beds(bed.mean_over(edges), self.wet)
         ]
         self._patches, self._corrections = (
@@ -50,15 +50,15 @@ class Response:
             self._correct(self._volumes(water, bed, COARSE_CELLS), progress)
 
     def forward(self, currents: Array) -> Array:
-        volts = [blur((share * currents).astype(np.float32)) for blur, share in self._beds]
-        flat = self._sampler @ np.sum(volts, axis=0, dtype=float).ravel()
+        volts = [blur(share * currents) for blur, share in self._beds]
+        flat = self._sampler @ np.sum(volts, axis=0).ravel()
         return flat + np.einsum(
             "p,pr->r", np.einsum("pc,c->p", self._patches, currents.ravel()), self._corrections
         )
 
     def backward(self, values: Array) -> Array:
         """The transpose of `forward`."""
-        spread = (self._sampler.T @ values).reshape(self.wet.shape).astype(np.float32)
+        spread = (self._sampler.T @ values).reshape(self.wet.shape)
         broad = np.einsum("p,pc->c", np.einsum("pr,r->p", self._corrections, values), self._patches)
         return broad.reshape(self.wet.shape) + np.sum(
             [share * blur(spread) for blur, share in self._beds], axis=0

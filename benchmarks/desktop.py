@@ -1,0 +1,137 @@
+"""Inside QGIS: the fitting panel, and algorithms from layer to layer. Run by QGIS's own Python."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from scipy import fft
+
+from ..algorithms.features import Features
+from ..algorithms.grids_out import save_bands
+from ..algorithms.tables_out import save_features
+from ..core.magnetics.section.anomaly import section_anomaly
+from ..core.survey.points import Points
+from ..examples.headless import headless_qgis
+from ..plugin.panel.dock import FittingPanel
+from ..plugin.samples.synthetic import drawn
+from . import continuation, sections
+from .measure import Row, against, best_times, status_bytes
+
+LARGEST = 16_384
+
+
+def rows() -> Iterator[Row]:
+    with headless_qgis(), tempfile.TemporaryDirectory() as scratch:
+        yield from _panel(Path(scratch))
+        yield _file_to_file(Path(scratch))
+        yield _largest(Path(scratch))
+
+
+def _run(algorithm: str, **parameters: object) -> None:
+    import processing
+
+    processing.run(f"tellura:{algorithm}", parameters)
+
+
+def _layer(data: Any, path: Path) -> Any:
+    save_features(Features.of(data), path)
+    return QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), path.stem))
+
+
+def _panel(folder: Path) -> Iterator[Row]:
+    section, panel = sections.five_polygons(), FittingPanel(None)
+    forward = partial(section_anomaly, section, sections.LINE, 0.0)
+    model = _layer(
+        drawn([b.rings[0] for b in section.bodies], kappa=sections.KAPPAS), folder / "m.gpkg"
+    )
+    readings = Points.from_arrays(sections.LINE, 0 * sections.LINE, {"dt": forward().dt})
+    panel.settings.layers["BODIES"].setLayer(model)
+    panel.settings.layers["OBSERVED"].setLayer(_layer(readings, folder / "o.gpkg"))
+    panel.resize(1200, 320)
+    panel.show()
+    model.startEditing()
+    random, loop, pulse, beats = np.random.default_rng(0), QEventLoop(), QTimer(), list[float]()
+    panel.latest.finished.connect(loop.quit)
+
+    def drag() -> None:
+        model.moveVertex(-1300 + random.uniform(0, 20), -400, 1, 0)
+        loop.exec()
+        QgsApplication.processEvents()
+
+    drag()
+    redraw, one = best_times(drag, forward, rounds=20)
+    yield Row(
+        "Panel, after an edit to five bodies",
+        redraw / one,
+        "forward runs",
+        None,
+        2,
+        against(redraw, one),
+    )
+    pulse.timeout.connect(lambda: beats.append(time.perf_counter()))
+    pulse.start(1)
+    best_times(drag, rounds=20)
+    yield Row("The longest that it keeps the window waiting", 1000 * np.diff(beats).max(), "ms")
+    panel.stop()
+    model.rollBack()
+
+
+def _file_to_file(folder: Path) -> Row:
+    source, output = str(folder / "in.tif"), str(folder / "out.tif")
+    grid = continuation.survey()
+    save_bands({"": grid.derived(grid.values.astype("f4"))}, Path(source))
+
+    def plainly() -> None:
+        file = gdal.Open(source)
+        values = np.frombuffer(file.ReadRaster(), "f4").reshape(grid.shape)
+        values = fft.irfft2(fft.rfft2(values, workers=-1), workers=-1)
+        copy = gdal.GetDriverByName("GTiff").Create(
+            str(folder / "plain.tif"), *grid.shape, 1, gdal.GDT_Float32
+        )
+        copy.WriteRaster(0, 0, *grid.shape, values.tobytes())
+        copy.FlushCache()
+
+    own, plain = best_times(
+        partial(_run, "continue_upward", INPUT=source, HEIGHT=250, OUTPUT=output, RESIDUAL=None),
+        plainly,
+    )
+    return Row(
+        "Upward, 4096², file to file",
+        own / plain,
+        "× reading, one FFT pair and writing",
+        None,
+        5,
+        against(own, plain),
+    )
+
+
+def _largest(folder: Path) -> Row:
+    source = str(folder / "largest.tif")
+    gdal.Translate(
+        source, str(folder / "in.tif"), width=LARGEST, height=LARGEST, resampleAlg="bilinear"
+    )
+    Path("/proc/self/clear_refs").write_text("5")
+    work = partial(
+        _run,
+        "continue_upward",
+        INPUT=source,
+        HEIGHT=250,
+        OUTPUT=str(folder / "out.tif"),
+        RESIDUAL=None,
+    )
+    (seconds,) = best_times(work, rounds=1)
+    return Row(
+        "Upward, 16,384², file to file",
+        status_bytes("VmHWM") / 1e9,
+        "GB",
+        None,
+        8,
+        f"{seconds:.0f} s",
+    )
