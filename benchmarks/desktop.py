@@ -28,7 +28,7 @@ LARGEST = 16_384
 
 
 def rows() -> Iterator[Row]:
-    with headless_qgis(), tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, headless_qgis():
         yield from _panel(Path(scratch))
         yield _file_to_file(Path(scratch))
         yield _largest(Path(scratch))

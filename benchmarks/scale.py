@@ -1,5 +1,6 @@
 """Every solver at ten times its usual size, and the memory estimates that guard them."""
 
+import ctypes
 import logging
 import resource
 import time
@@ -52,7 +53,10 @@ def _downward(size: float) -> Run:
 
 
 def _source_layer(size: float) -> Run:
-    return partial(source_layer, _hills(256**2 * size), QUIET, depth=200)
+    cells = _hills(256**2 * size)
+    x, y = (axis - axis.mean() for axis in cells.cell_centres())
+    mass = 1e9 / (x**2 + y**2 + 500**2) ** 1.5 + cells.values / 1000
+    return partial(source_layer, cells.derived(mass), QUIET, depth=200)
 
 
 def _levelling(size: float) -> Run:
@@ -83,7 +87,7 @@ def _flat_bed(size: float) -> Run:
 
 
 def _bathymetry(size: float) -> Run:
-    return partial(seepage_potential, seepage.river(4 / size**0.62)[0], progress=QUIET)
+    return partial(seepage_potential, seepage.river(4 / size**0.72)[0], progress=QUIET)
 
 
 def _inversion(size: float) -> Run:
@@ -134,6 +138,8 @@ def watched(name: str, size: float, cap: float = 0) -> tuple[float, float, float
     log.setLevel(logging.DEBUG)
     if cap:
         resource.setrlimit(resource.RLIMIT_AS, (int(status_bytes("VmSize") + cap + RESERVED),) * 2)
+    # Or memory that building the input has freed would be reused, and go uncounted.
+    ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")
     before, start = status_bytes("VmRSS"), time.perf_counter()
     run()

@@ -21,7 +21,7 @@ STRONG_CELLS, WEAK_CELLS, MOST_CELLS, STRONG_KAPPA = 120_000, 20_000, 1_000_000,
 FEWEST_ACROSS, ACROSS_THINNEST = 6, 3
 # Groups share a mesh unless their gap is this share of the larger's diagonal.
 APART = 0.5
-BYTES_PER_CELL = 330
+BYTES_PER_CELL = 280
 
 
 def solids_of(model: MagneticModel) -> list[Solid]:
@@ -59,12 +59,14 @@ def mesh_bodies(model: MagneticModel, places: Array, progress: Progress) -> list
     return meshed
 
 
-def require_room(cells_at: Callable[[float], float], cell: float) -> None:
+def require_room(
+    cells_at: Callable[[float], float], cell: float, per_cell: float = BYTES_PER_CELL
+) -> None:
     fitting = cell
-    while BYTES_PER_CELL * cells_at(fitting) > available_memory() and fitting < 1e7:
+    while per_cell * cells_at(fitting) > available_memory() and fitting < 1e7:
         fitting *= 1.1
     require_memory(
-        BYTES_PER_CELL * cells_at(cell),
+        per_cell * cells_at(cell),
         f"A mesh of {cells_at(cell):,.0f} cells of {metres(cell)}",
         f"Set the cell size to {metres(1.05 * fitting, 2)} or more.",
     )

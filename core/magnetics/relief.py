@@ -16,7 +16,8 @@ from .mesh import HalfSpace, Mesh, MeshedRock
 from .meshing import require_room, solids_of
 from .model import MagneticModel, Terrain
 
-MOST_CELLS = 3_000_000
+# Fewer bytes than for bodies, since most cells are air or plain half-space.
+MOST_CELLS, BYTES_PER_CELL = 3_000_000, 210
 # Beyond the DEM the terrain eases to the level over this share of its side, or these clearances.
 EASE_SHARE, EASE_CLEARANCES = 0.125, 10
 # Where the mesh is small, it takes longer over it: up to this share of the side, or these cells.
@@ -72,7 +73,7 @@ def mesh_terrain(
     cell = model.cell or max(wanted, min(pixel) / 8)
     while not model.cell and mesh_with(cell, ease).size > MOST_CELLS:
         cell *= 1.1
-    require_room(lambda size: float(mesh_with(size, ease).size), cell)
+    require_room(lambda size: float(mesh_with(size, ease).size), cell, BYTES_PER_CELL)
     while is_open and ease < WIDEST_EASE * side and mesh_with(cell, 1.1 * ease).size < SPARE_CELLS:
         ease *= 1.1
     mesh = mesh_with(cell, ease)

@@ -20,7 +20,7 @@ NEAR_CELLS = 16
 # A cell that an outline cuts is smeared. That costs under 0.3% while its side, squared, is under
 # this share of the zone's width times its distance from the electrodes.
 SMEARED = 0.03
-MOST_REFINED, BYTES_PER_CELL = 6_000_000, 75
+MOST_REFINED, BYTES_PER_CELL = 6_000_000, 40
 
 
 def convolution_for(

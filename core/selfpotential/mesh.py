@@ -15,7 +15,7 @@ from .model import Water
 GROWTH_WITHIN, GROWTH_BEYOND = 0.12, 0.25
 # The mesh reaches this many times the map's size, or the length that current stays in the water.
 REACH = 8
-LAYERS_OF_WATER, CELLS_ACROSS_MAP, BYTES_PER_CELL = 10, 60, 90
+LAYERS_OF_WATER, CELLS_ACROSS_MAP, BYTES_PER_CELL = 10, 60, 115
 
 
 @dataclass(frozen=True, eq=False)

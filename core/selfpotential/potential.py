@@ -22,7 +22,7 @@ from .model import MILLIVOLTS, SeepageModel
 from .sources import Bed, currents_on
 from .volumes import Volumes
 
-PIXELS_ACROSS, BYTES_PER_PIXEL = 300, 100
+PIXELS_ACROSS, BYTES_PER_PIXEL = 300, 40
 USUAL_CELLS, ACROSS_ZONE, MOST_SAMPLING_CELLS = 1_500_000, 8, 4_000_000
 
 

@@ -197,7 +197,7 @@ def _predict(
     stations, targets = stations.merged(CUBE * choice.depth), targets + lift
     low, high = targets.min(axis=0), targets.max(axis=0)
     shape, heights = Planes.layout(low, high, CELL * low[2], margin)
-    needed = math.prod(shape) * (70.0 + 4 * heights.size) + 900.0 * len(stations)
+    needed = math.prod(shape) * (95.0 + 5.5 * heights.size) + 1200.0 * len(stations)
     require_memory(needed, "The layer", "Set a greater depth, or level part of the survey.")
     # Averaging lowers the noise, but not below what the solver can reach.
     damping = np.maximum(choice.damping / stations.counts, min(choice.damping, DAMPINGS[0]))

@@ -51,7 +51,7 @@ class Task:
         for slab in filter(None, self.mesh.slabs):
             differs = slab.sigma != 1 / layers.resistivity[layers.index_at(slab.top)]
             cells += waves if differs[[0, -1]].any() or differs[:, [0, -1]].any() else differs.sum()
-        spectra = (self.kept_layers + 1) * ((planes + 2) ** 2 + 5 * planes) + 40
+        spectra = (self.kept_layers + 1) * ((planes + 2) ** 2 + 3 * planes) + 30
         per_cell = 16 * planes * (min(kept_steps(planes * cells), 60) + 8) + (
             600 if planes == 3 else 7000
         )

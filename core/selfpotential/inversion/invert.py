@@ -27,7 +27,7 @@ from .zones import outline_of
 
 # Cells and interpolation are no truer than this share of the readings' range.
 NOISE_FLOOR = 0.002
-MOST_PIXELS, BYTES_PER_PIXEL, POOR_FIT = 120_000, 1500, 1.5
+MOST_PIXELS, BYTES_PER_PIXEL, POOR_FIT = 120_000, 2000, 1.5
 
 
 @dataclass(frozen=True, eq=False)
