@@ -39,7 +39,7 @@ _HOMES = {
         "magnetic_anomaly",
         "variation_effect",
     ],
-    "magnetics.correction": ["fit_terrain_kappa"],
+    "magnetics.correction": ["fit_terrain_kappa", "terrain_corrected"],
     "magnetics.section.model": ["Bedrock", "Section", "SectionBody"],
     "magnetics.section.anomaly": ["SectionAnomaly", "section_anomaly"],
     "magnetics.fitting.freedom": ["Freedom"],

@@ -22,6 +22,7 @@ from .features import WKB_TYPES, Features
 from .gdal_errors import gdal_failures
 from .job import Job
 from .loading import name_and_style
+from .projections import wkt_of
 from .vector_styles import graduated
 
 
@@ -112,6 +113,10 @@ def _label_package(path: Path, features: Features, style: QDomDocument | None) -
     with gdal_failures(f"write {path.name}", "Check that the disk has room."):
         package = ogr.Open(str(path), update=1)
         package.GetLayer(0).SetMetadata(features.tags)
+        if not wkt_of(features.crs):
+            # Or it counts as geographic, and QGIS takes a section's metres for degrees.
+            for table in ("gpkg_contents", "gpkg_geometry_columns"):
+                package.ExecuteSQL(f"UPDATE {table} SET srs_id = -1 WHERE srs_id = 0")
         del package
     if style is not None:
         layer = QgsVectorLayer(str(path), path.stem, "ogr")

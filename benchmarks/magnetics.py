@@ -13,7 +13,7 @@ from ..core.magnetics.model import Body, MagneticModel, Rock, Terrain
 from ..core.survey.grid import Grid
 from ..core.survey.inducing import InducingField
 from .measure import Row, measured, peak_gigabytes
-from .peers import quiet_simpeg, simpeg_solvers
+from .peers import quiet_simpeg, simpeg_solvers, solver_named
 
 EARTH = InducingField(50_000, 70, 10)
 RADIUS, DEPTH, KAPPA = 100.0, 200.0, 5.0
@@ -48,7 +48,7 @@ def sphere_error(field: Array) -> float:
     return float(np.abs(field - exact).max() / np.abs(exact).max())
 
 
-def simpeg_sphere(solver: type) -> Array:
+def simpeg_sphere(solver: str) -> Array:
     """An octree, fine over the sphere and the stations."""
     import discretize
     from simpeg import maps
@@ -66,7 +66,10 @@ def simpeg_sphere(solver: type) -> Array:
     )
     with quiet_simpeg():
         simulation = magnetics.simulation.Simulation3DDifferential(
-            mesh, survey=magnetics.Survey(source), muMap=maps.IdentityMap(mesh), solver=solver
+            mesh,
+            survey=magnetics.Survey(source),
+            muMap=maps.IdentityMap(mesh),
+            solver=solver_named(solver),
         )
         return np.reshape(simulation.dpred(4e-7 * np.pi * (1 + KAPPA * inside)), (3, -1))
 

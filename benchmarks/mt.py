@@ -10,11 +10,12 @@ from ..core.arrays import Array
 from ..core.mt.earth import ConductiveBody, Layers, MTModel
 from ..core.mt.modelling import mt_model
 from ..core.mt.solver.mesh import Mesh
-from ..core.mt.solver.period import Task, solve_period
+from ..core.mt.solver.period import solve_period
 from ..core.mt.solver.plan import Plan, Slab
+from ..core.mt.solver.task import Task
 from ..core.survey.points import Points
 from .measure import Row, against, measured
-from .peers import quiet_simpeg, simpeg_solvers
+from .peers import quiet_simpeg, simpeg_solvers, solver_named
 
 OUTLINE = np.array([[-1000, -500], [1000, -500], [1000, 500], [-1000, 500]])
 BLOCK = MTModel(Layers(np.zeros(0), np.array([100.0])), [ConductiveBody([OUTLINE], 250, 2250, 0.5)])
@@ -27,7 +28,7 @@ def block() -> Array:
     return np.r_[points["rho_xy"], points["rho_yx"]]
 
 
-def simpeg_block(solver: type) -> Array:
+def simpeg_block(solver: str) -> Array:
     """The same 250 m cells round the block, in the least padding that reaches two skin depths."""
     import discretize
     from simpeg.electromagnetics import natural_source as nsem
@@ -48,7 +49,7 @@ def simpeg_block(solver: type) -> Array:
     survey = nsem.Survey([nsem.sources.PlanewaveXYPrimary(receivers, frequency=0.1)])
     with quiet_simpeg():
         simulation = nsem.Simulation3DPrimarySecondary(
-            mesh, survey=survey, sigma=sigma, sigmaPrimary=host, solver=solver
+            mesh, survey=survey, sigma=sigma, sigmaPrimary=host, solver=solver_named(solver)
         )
         return np.asarray(simulation.dpred())
 

@@ -4,6 +4,8 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
 
 
 @contextmanager
@@ -16,13 +18,10 @@ def quiet_simpeg() -> Iterator[None]:
         yield
 
 
-def simpeg_solvers(target: float) -> list[tuple[str, type, float | None]]:
+def simpeg_solvers(target: float) -> list[tuple[str, str, float | None]]:
     """Its default, to which the target applies, and MUMPS, its documented faster choice."""
-    import pymatsolver
+    return [("its default LU", "SolverLU", target), ("MUMPS", "Mumps", None)]
 
-    solvers: list[tuple[str, type, float | None]] = [
-        ("its default LU", pymatsolver.SolverLU, target)
-    ]
-    if pymatsolver.AvailableSolvers["Mumps"]:
-        solvers.append(("MUMPS", pymatsolver.Mumps, None))
-    return solvers
+
+def solver_named(name: str) -> Any:
+    return getattr(import_module("pymatsolver"), name)

@@ -16,7 +16,7 @@ from ..core.selfpotential.volumes import Volumes
 from ..core.survey.coverage import centres_of
 from ..core.survey.grid import Grid
 from .measure import Row, against, best_times, measured, peak_gigabytes
-from .peers import quiet_simpeg, simpeg_solvers
+from .peers import quiet_simpeg, simpeg_solvers, solver_named
 
 LEAK = Zone([np.array([[-25, -25], [25, -25], [25, 25], [-25, 25]])], -6.375e-4)
 SIDE = 2048
@@ -35,7 +35,7 @@ def by_volumes(cell: float) -> Array:
     return volumes.potential(currents_on(model, mesh.edges), SILENT)[0]
 
 
-def by_simpeg(cell: float, solver: type) -> Array:
+def by_simpeg(cell: float, solver: str) -> Array:
     import discretize
     from simpeg.electromagnetics.static import resistivity as dc
 
@@ -52,7 +52,7 @@ def by_simpeg(cell: float, solver: type) -> Array:
     with quiet_simpeg():
         sigma = (wet / 30 + (1 - wet) / 100)[::-1].ravel()
         simulation = dc.Simulation3DCellCentered(
-            mesh, survey=dc.Survey([source]), sigma=sigma, solver=solver
+            mesh, survey=dc.Survey([source]), sigma=sigma, solver=solver_named(solver)
         )
         return np.reshape(simulation.dpred(), x.shape)
 

@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from .errors import Cancelled, TelluraWarning
@@ -46,6 +46,13 @@ class Progress:
     def step(self, fraction: float) -> None:
         self.on_step(fraction)
         self.check()
+
+    def tell(self, notes: Iterable[str], doubts: Iterable[str]) -> None:
+        """What a result has to say, which its report repeats."""
+        for note in notes:
+            self.info(note)
+        for doubt in doubts:
+            self.warn(doubt)
 
     def part(self, start: float, end: float) -> "Progress":
         """The progress of a stage that spans `start` to `end` of this one."""

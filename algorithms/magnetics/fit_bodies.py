@@ -10,6 +10,7 @@ from ..base import MAGNETICS, Algorithm
 from ..grids_out import write_grid
 from ..job import Job
 from . import declared, declared_sections, fits
+from .fits_out import write_fit, write_stations
 from .models_in import read_model
 from .observed_in import Observed, placed_observations
 
@@ -50,7 +51,7 @@ class FitBodies(Algorithm):
         fit = fit_bodies(mapped.model, x, y, z, observed.values, errors=observed.errors, **options)
         for output in filter(job.wants, ("MODELLED", "RESIDUAL", "MODELLED_GRID", "RESIDUAL_GRID")):
             self._write_field(job, output, observed, fit, mapped.name)
-        fits.write_fit(job, fit, mapped.table, mapped.name, mapped.crs)
+        write_fit(job, fit, mapped.table, mapped.name, mapped.crs)
 
     def _write_field(
         self, job: Job, output: str, observed: Observed, fit: MagneticFit, name: str
@@ -69,4 +70,4 @@ class FitBodies(Algorithm):
             is_kept[::stride, ::stride] = np.isfinite(fit.residual[::stride, ::stride])
             observed = observed.taken(np.flatnonzero(is_kept))
             curves = {key: values[is_kept] for key, values in curves.items()}
-        fits.write_stations(job, output, observed.points(curves, **settings), name)
+        write_stations(job, output, observed.points(curves, **settings), name)

@@ -2,6 +2,7 @@ from .. import parameters as declare
 from ..base import MAGNETICS, Algorithm
 from ..job import Job
 from . import declared_sections, fits
+from .fits_out import write_fit, write_stations
 from .section_stations import observed_stations
 from .sections_in import read_section
 
@@ -46,5 +47,5 @@ class FitSection(Algorithm):
         )
         points = stations.points(drawn, fit.curves, algorithm=self.ID, **fit.settings)
         for output in filter(job.wants, ("MODELLED", "RESIDUAL")):
-            fits.write_stations(job, output, points, drawn.name)
-        fits.write_fit(job, fit, drawn.table, drawn.name, "")
+            write_stations(job, output, points, drawn.name)
+        write_fit(job, fit, drawn.table, drawn.name, "")

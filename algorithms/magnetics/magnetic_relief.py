@@ -1,12 +1,10 @@
 from dataclasses import replace
 from typing import ClassVar
 
-import numpy as np
-
 from ...core.errors import InputError
 from .. import parameters as declare
 from ..base import MAGNETICS, Algorithm
-from ..grids_in import grid_input, sampled
+from ..grids_in import grid_input
 from ..grids_out import write_grid
 from ..job import Job
 from ..projections import reproject
@@ -58,8 +56,7 @@ class MagneticRelief(Algorithm):
         job.results["KAPPA_USED"] = mapped.model.terrain.rock.kappa
 
     def _correct(self, job: Job, mapped: MappedModel) -> MappedModel:
-        from ...core.magnetics.anomaly import magnetic_anomaly
-        from ...core.magnetics.correction import fit_terrain_kappa
+        from ...core.magnetics.correction import fit_terrain_kappa, over_terrain, terrain_corrected
 
         if not job.is_given("OBSERVED"):
             raise InputError(
@@ -67,23 +64,11 @@ class MagneticRelief(Algorithm):
             )
         model, observed = mapped.model, grid_input(job, "OBSERVED")
         x, y = reproject(*observed.cell_centres(), observed.crs, mapped.crs)
-        is_covered = np.isfinite(sampled(model.terrain.dem, x, y, mapped.crs) + observed.values)
-        if not is_covered.any():
-            raise InputError(
-                "The observed grid does not overlap the DEM. Check their extents and CRSs."
-            )
-        if lost := np.isfinite(observed.values).sum() - is_covered.sum():
-            job.progress.warn(f"{lost:,} observed cells lie off the DEM, and are left empty.")
-        z = np.where(is_covered, elevations(job, mapped, x, y), np.nan)
+        z = over_terrain(model, x, y, elevations(job, mapped, x, y), observed.values, job.progress)
         if job.flag("ESTIMATE_KAPPA"):
             model = fit_terrain_kappa(model, x, y, z, observed.values, job.progress.part(0, 0.3))
         if job.wants("CORRECTED"):
-            anomaly = magnetic_anomaly(
-                model, x, y, z, job.progress.part(0.3, 0.45).quiet(warnings_too=True)
-            )
-            settings = {"algorithm": self.ID, "kappa": model.terrain.rock.kappa, **anomaly.settings}
-            corrected = replace(
-                observed.derived(observed.values - anomaly.dt, **settings), unit="nT"
-            )
+            quiet = job.progress.part(0.3, 0.45).quiet(warnings_too=True)
+            corrected = terrain_corrected(model, observed, x, y, z, quiet)
             write_grid(job, "CORRECTED", corrected, f"Anomaly corrected for {mapped.name}")
         return replace(mapped, model=model)

@@ -1,4 +1,4 @@
-"""The susceptibility of the terrain that best explains an observed anomaly."""
+"""Correcting an observed anomaly for terrain, and the susceptibility that does it best."""
 
 from dataclasses import replace
 
@@ -7,11 +7,43 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..progress import SILENT, Progress
+from ..survey.grid import Grid
+from ..survey.sampling import sample
 from .anomaly import magnetic_anomaly
 from .model import MagneticModel
 
 MOST_ROUNDS, SETTLED = 6, 0.005
 WEAK_CORRELATION = 0.3
+
+
+def over_terrain(
+    model: MagneticModel, x: Array, y: Array, elevation: Array, observed: Array, progress: Progress
+) -> Array:
+    """The elevations, empty where there is no observation or no DEM under it."""
+    ground = sample(model.terrain.dem, x, y) if model.terrain else 0.0
+    is_covered = np.isfinite(ground + observed)
+    if not is_covered.any():
+        raise InputError(
+            "The observed grid does not overlap the DEM. Check their extents and CRSs."
+        )
+    if lost := np.isfinite(observed).sum() - is_covered.sum():
+        progress.warn(f"{lost:,} observed cells lie off the DEM, and are left empty.")
+    return np.where(is_covered, elevation, np.nan)
+
+
+def terrain_corrected(
+    model: MagneticModel,
+    observed: Grid,
+    x: Array,
+    y: Array,
+    elevation: Array | float,
+    progress: Progress = SILENT,
+) -> Grid:
+    """`observed` less the model's anomaly. x and y are its cells, in the model's coordinates."""
+    anomaly = magnetic_anomaly(model, x, y, elevation, progress)
+    rock = {"kappa": model.terrain.rock.kappa} if model.terrain else {}
+    settings = {"algorithm": "magnetic_relief", **rock, **anomaly.settings}
+    return replace(observed.derived(observed.values - anomaly.dt, **settings), unit="nT")
 
 
 def fit_terrain_kappa(

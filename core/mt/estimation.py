@@ -93,10 +93,8 @@ def hall_estimate(
     x, y = np.array([[station.x[0], station.y[0]] for station in stations]).T
     counts = Counter(verdict for verdict, _ in verdicts)
     notes = [f"Verdicts: {', '.join(f'{counts[name]} {name}' for name in VERDICTS)}.", CAUTION]
-    for note in notes:
-        progress.info(note)
-    for warning in (warnings := equator_warnings(earth.inclination)):
-        progress.warn(warning)
+    warnings = equator_warnings(earth.inclination)
+    progress.tell(notes, warnings)
     return HallEstimates(
         Points(x, y, table, soundings.crs, soundings.frame), fitted, notes, warnings
     )

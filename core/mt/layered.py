@@ -94,10 +94,8 @@ def mt_layered(
             else "no σ_H would show in Z_xx at these periods."
         ),
     ]
-    for note in notes:
-        progress.info(note)
-    for warning in (warnings := equator_warnings(layers.inclination)):
-        progress.warn(warning)
+    warnings = equator_warnings(layers.inclination)
+    progress.tell(notes, warnings)
     return LayeredResponse(
         layers, made, sounding(layers.with_hall(0)), error, smallest, notes, warnings
     )

@@ -192,10 +192,7 @@ def hall_map(
         for reason, which in lacks.items()
         if which.any()
     ] + list(filter(None, [soundings.frame.warning]))
-    for note in notes:
-        progress.info(note)
-    for warning in warnings:
-        progress.warn(warning)
+    progress.tell(notes, warnings)
     return HallMap(
         soundings,
         at_period,

@@ -1,6 +1,5 @@
 """Soundings and Hall maps over a layered earth with bodies."""
 
-import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -9,28 +8,24 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, require_choice, require_positive
-from ..memory import require_grid_memory
 from ..numerics.krylov import Convergence
 from ..progress import SILENT, Progress
 from ..survey.frame import Bounds
 from ..survey.grid import Grid
 from ..survey.points import Points
 from ..survey.soundings import Soundings, turned
-from ..survey.table import cells_of, distinct_names
-from ..words import first_few, metres, rounded
+from ..words import first_few, rounded
 from .earth import METHODS, MTModel
 from .layered import equator_warnings, modelled
 from .periods import checked
+from .places import grid_of_stations, in_cells, map_cells, names_of, require_within
 from .signs import hall_ratio, mode_split
 from .solver.mesh import mesh_for, skin_depth
-from .solver.period import Task
-from .solver.plan import Plan, plan_of
+from .solver.plan import plan_of
 from .solver.running import solve_all
+from .solver.task import Task
 
 SMALL_XI, MOST_STEPS = 0.1, 1000
-# The map reaches this share of the structure's size beyond it, and stations this many sizes.
-AROUND, FURTHEST = 0.7, 25
-STATIONS_ACROSS = 21
 SIGNS = ("Mode split", "Hall ratio", "Part due to σ_H", "Detectable")
 
 
@@ -79,13 +74,13 @@ def mt_model(
     if np.isnan(given).any():
         raise InputError("A station has no position. Place it, or delete it.")
     plan = plan_of(model, given, cell, bounds)
-    cells = _map_cells(model, plan, bounds)
-    stations = _grid_of_stations(cells) if stations is None else stations
-    places = _in_cells(model, plan, stations.x, stations.y)
-    _require_within(plan, stations, places, bounds)
+    cells = map_cells(model, plan, bounds)
+    stations = grid_of_stations(cells) if stations is None else stations
+    places = in_cells(model, plan, stations.x, stations.y)
+    require_within(plan, stations, places, bounds)
     if hall_map:
         places = np.vstack(
-            [places, _in_cells(model, plan, *(axis.ravel() for axis in cells.cell_centres()))]
+            [places, in_cells(model, plan, *(axis.ravel() for axis in cells.cell_centres()))]
         )
     shown = np.array([places.min(axis=0), places.max(axis=0)])
     meshes = [mesh_for(plan, period, shown, padding) for period in times.tolist()]
@@ -114,7 +109,7 @@ def mt_model(
         "padding": padding,
     }
     soundings = modelled(
-        _names(stations),
+        names_of(stations),
         stations.x,
         stations.y,
         times[good],
@@ -139,65 +134,8 @@ def mt_model(
         for mesh, (period, state) in zip(meshes, states.items(), strict=True)
     ]
     warnings = _doubts(model, tasks[: times.size], states)
-    for note in notes:
-        progress.info(note)
-    for warning in warnings:
-        progress.warn(warning)
+    progress.tell(notes, warnings)
     return MTResponse(soundings, maps, states, notes, warnings)
-
-
-def _in_cells(model: MTModel, plan: Plan, x: Array, y: Array) -> Array:
-    return (model.frame.to_axes(x, y)[:, ::-1] - plan.corner) / plan.cell
-
-
-def _map_cells(model: MTModel, plan: Plan, bounds: Bounds | None) -> Grid:
-    """Those of the mesh: within the bounds, or round the structure."""
-    margin = np.ceil(AROUND * (np.array(plan.shape) - 2) * bool(model.bodies))
-    first, last = -margin, plan.shape + margin
-    if bounds:
-        first, last = np.rint(_in_cells(model, plan, *np.reshape(bounds, (2, 2)).T))
-    rows, columns = np.maximum(last - first, 1).astype(int)
-    require_grid_memory((rows, columns), 2000.0 * rows * columns, "Mapping")
-    west, north = model.frame.from_axes(
-        plan.corner[1] + first[1] * plan.cell[1], plan.corner[0] + last[0] * plan.cell[0]
-    )
-    width, height = plan.cell[::-1] / model.frame.metres_per_unit
-    return Grid(
-        np.zeros((rows, columns)),
-        (float(west), width, 0.0, float(north), 0.0, -height),
-        model.crs,
-        model.frame,
-    )
-
-
-def _grid_of_stations(cells: Grid) -> Points:
-    stride = math.ceil(max(cells.shape) / STATIONS_ACROSS)
-    chosen = tuple(slice(count // 2 % stride, None, stride) for count in cells.shape)
-    x, y = (axis[chosen].ravel() for axis in cells.cell_centres())
-    return Points.from_arrays(x, y, {"station": np.arange(1, x.size + 1)})
-
-
-def _names(stations: Points) -> list[str]:
-    column = stations.table.find("station") or stations.table.find("name")
-    names = cells_of(stations[column]) if column else [""] * len(stations)
-    return distinct_names(name or str(number) for number, name in enumerate(names, 1))
-
-
-def _require_within(plan: Plan, stations: Points, places: Array, bounds: Bounds | None) -> None:
-    size = max(float((plan.cell * plan.shape).max()), *(slab.bottom for slab in plan.slabs), 0)
-    away = np.abs(places - np.clip(places, 0, plan.shape)) * plan.cell
-    is_outside = (away * [not plan.is_level_along(axis) for axis in (0, 1)]).max(
-        axis=1
-    ) > FURTHEST * size
-    if bounds:
-        place = np.c_[stations.x, stations.y]
-        is_outside |= ((place < bounds[:2]) | (place > bounds[2:])).any(axis=1)
-    if is_outside.any():
-        raise InputError(
-            f"{is_outside.sum()} stations lie outside the mesh, the first being "
-            f"{_names(stations)[is_outside.argmax()]}. The mesh covers the extent, or else "
-            f"{metres(FURTHEST * size, 2)} round the bodies. Check the CRSs, or leave them out."
-        )
 
 
 def _hall_map(cells: Grid, *both: Array, error: float) -> dict[str, Grid]:

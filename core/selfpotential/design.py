@@ -1,27 +1,26 @@
 """Which base and line spacing detect the zones, and the lines to run."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError, require_positive
-from ..memory import require_memory
+from ..errors import require_positive
 from ..progress import SILENT, Progress
 from ..survey.coverage import centres_of, on_axes
 from ..survey.frame import Bounds
-from ..survey.polygons import covered, moments_of
+from ..survey.polygons import moments_of
 from ..survey.shapes import Shapes
 from ..survey.table import Table
 from ..words import metres, round_number, rounded
 from .model import SeepageModel
 from .potential import potential_at
 from .sources import Bed
+from .survey_lines import SurveyArea
 
 BASES, SPACINGS = (0.5, 1, 2, 5, 10, 20), (5, 10, 20, 50, 100, 200)
-SAMPLES, HEADROOM, LINE_SAMPLES = 401, 1.5, 2000
+SAMPLES, HEADROOM = 401, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,7 @@ def seepage_survey_design(
     lengths, gaps = np.unique(np.array(bases, float)), np.unique(np.array(spacings, float))
     require_positive("shortest base", lengths.min(initial=np.inf))
     require_positive("closest spacing", gaps.min(initial=np.inf))
-    area = _Area(model, bounds or model.surroundings, shore, azimuth)
+    area = SurveyArea(model, bounds or model.surroundings, shore, azimuth)
     alone = [replace(model, zones=[zone], current=None) for zone in model.zones]
     alone += [replace(model, zones=())] if model.current else []
     parts = (
@@ -153,52 +152,3 @@ def _peaks(
     front, rear = potential_at(model, places.reshape(-1, 2), progress).reshape(at.shape)
     peaks = (np.abs(front - rear) * is_wet.all(axis=0)).max(axis=-1)
     return np.c_[peaks[:, 0], np.maximum(*np.split(peaks[:, 1:], 2, axis=1))]
-
-
-class _Area:
-    """The water to be surveyed. Places are complex: metres along the map's x, and i times its y."""
-
-    def __init__(
-        self, model: SeepageModel, bounds: Bounds, shore: Sequence[Array], azimuth: float | None
-    ) -> None:
-        self._model, self._bed = model, Bed(model.water, model.frame)
-        self._shore = [model.frame.to_axes(*np.transpose(ring)) @ [1, 1j] for ring in shore]
-        self._box = model.frame.to_axes(*np.reshape(bounds, (2, 2)).T)
-        x, y = np.linspace(self._box[0], self._box[1], 200).T
-        self._wet = (x + 1j * y[:, np.newaxis])[self._is_water(x, y, 1)]
-        if not self._wet.size:
-            raise InputError("There is no water to survey. Check the extent and the shore.")
-        elongation = np.mean((self._wet - self._wet.mean()) ** 2) / np.var(self._wet)
-        self.heading = complex(np.exp(0.5j * np.angle(elongation))) if abs(elongation) > 0.1 else 1j
-        if azimuth is not None:
-            self.heading = complex(np.exp(1j * math.radians(90 - azimuth + model.frame.grid_north)))
-
-    def lines(self, spacing: float, shortest: float) -> Shapes:
-        """Run back and forth, and cut at the banks."""
-        seen, pad = self._wet / self.heading, np.ptp(self._box, axis=0).max() / 100
-        count = max(math.ceil(np.ptp(seen.imag) / spacing), 1)
-        require_memory(100.0 * count * LINE_SAMPLES, f"A spacing of {metres(spacing)}", "Widen it.")
-        across = (seen.imag.min() + seen.imag.max()) / 2 + spacing * (
-            np.arange(count) - (count - 1) / 2
-        )
-        along = np.linspace(seen.real.min() - pad, seen.real.max() + pad, LINE_SAMPLES)
-        is_wet = np.pad(self._is_water(along, across, self.heading), [(0, 0), (1, 1)])
-        line, at = np.nonzero(np.diff(is_wet, axis=1))
-        line, ends = line[::2], np.c_[along[at[::2]], along[at[1::2] - 1]]
-        is_long = ends[:, 1] - ends[:, 0] > shortest
-        line, ends = line[is_long], ends[is_long]
-        ends[line % 2 == 1] = ends[line % 2 == 1, ::-1]
-        places = (ends + 1j * across[line, np.newaxis]) * self.heading
-        paths = np.stack(self._model.frame.from_axes(places.real, places.imag), axis=-1)
-        columns = {"line": np.arange(1, line.size + 1), "length": np.ptp(ends, axis=1)}
-        table = Table(columns, {"length": "m"}, settings={"spacing": spacing})
-        return Shapes(list(paths[:, np.newaxis]), table, self._model.crs, are_lines=True)
-
-    def _is_water(self, along: Array, across: Array, heading: complex) -> Array:
-        at = (along + 1j * across[:, np.newaxis]) * heading
-        places = np.stack([at.real, at.imag], axis=-1)
-        is_water = (self._bed.at(places) > 0) & (
-            (places >= self._box[0]) & (places <= self._box[1])
-        ).all(axis=-1)
-        turned = [np.c_[(ring / heading).real, (ring / heading).imag] for ring in self._shore]
-        return is_water & covered(turned, along, across) if turned else is_water

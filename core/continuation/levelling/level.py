@@ -182,10 +182,7 @@ def level_survey(
     result = LevelledSurvey(
         grid, replace(points, table=table), elevation, layout, choice, tried, convergence
     )
-    for note in result.notes:
-        progress.info(note)
-    for warning in result.warnings:
-        progress.warn(warning)
+    progress.tell(result.notes, result.warnings)
     return result
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,7 @@ class Block:
     name: str
     text: str
 
-    @property
+    @cached_property
     def options(self) -> dict[str, str]:
         head = _COUNT.split(self.text, 1)[0] if self.name != "HEAD" else self.text
         return {key.upper(): value.strip('"').strip() for key, value in _OPTION.findall(head)}

@@ -123,10 +123,7 @@ def _fit(
         outcome.warnings,
     )
     _comment(fit, data)
-    for note in fit.notes:
-        progress.info(note)
-    for warning in fit.warnings:
-        progress.warn(warning)
+    progress.tell(fit.notes, fit.warnings)
     return fit
 
 

@@ -10,7 +10,8 @@ from ...memory import available_memory, require_memory
 from ...numerics.blocks import WORKERS
 from ...progress import Progress
 from ...words import metres
-from .period import Solved, Task, solve_period
+from .period import solve_period
+from .task import Solved, Task
 
 POLL_SECONDS = 0.2
 

@@ -110,10 +110,7 @@ def seepage_inversion(
         f"Zones that stand out from the noise: {len(zones)}.",
     ]
     warnings += _doubts(fit, noise, zones)
-    for note in notes:
-        progress.info(note)
-    for warning in warnings:
-        progress.warn(warning)
+    progress.tell(notes, warnings)
     density = np.where(is_resolved, fit.currents / areas_of(edges), np.nan)[::-1]
     current = replace(cells.derived(density, **settings), unit="A/m²")
     return SeepageInversion(

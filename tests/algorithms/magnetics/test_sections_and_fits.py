@@ -67,6 +67,13 @@ def test_the_mesh_is_editable_input_and_the_grid_equals_the_curve(tmp_path):
     assert files["REPORT"].read_text().count("<img") == 2
 
 
+def test_a_saved_section_without_a_crs_is_not_taken_for_degrees(tmp_path):
+    saved = run(
+        "magnetic_section", BODIES=polygons([ORE], "", kappa=[2]), OUTPUT=tmp_path / "s.gpkg"
+    )
+    assert not QgsVectorLayer(saved["OUTPUT"]).crs().isGeographic()
+
+
 def test_a_borehole_drawn_in_the_section(tmp_path):
     hole = lines([[[900, 0], [1100, -500]]], name=["DH<1>"])
     bodies, report = polygons([ORE], kappa=[2]), tmp_path / "r.html"
