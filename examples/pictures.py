@@ -16,7 +16,7 @@ PICTURES = {
     "levelling": ["flight_lines", "level"],
     "magnetics": ["ore", "ore_plain"],
     "sections": ["working 0", "working 1"],
-    "fitting": ["fit 0", "fit_residual"],
+    "fitting": ["observed", "fit 0"],
     "seepage": ["potential_banks", "current 0"],
     "magnetotellurics": ["model_a 0", "model_b 0"],
     "hall-maps": ["hall_stations", "estimate 0"],

@@ -81,6 +81,7 @@ def _fit(workspace: Workspace) -> None:
     observed = workspace.store(
         replace(exact, values=exact.values + noise), "synthetic_observed.tif"
     )
+    workspace.show(observed, "Synthetic ore bodies, observed")
     true = ore_bodies()
     wrong = {"top": true["top"] - 50, "bottom": true["bottom"] - 50, "kappa": np.array([0.5, 0.05])}
     wrong["free"] = np.array(["kappa, depth", "rem, depth"], object)

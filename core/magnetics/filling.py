@@ -7,6 +7,7 @@ where N is 0 along the boundary and 1 across it.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -33,7 +34,7 @@ class Solid:
     kappa: float
     remanence: Array
 
-    @property
+    @cached_property
     def box(self) -> tuple[Array, Array]:
         vertices = np.vstack(self.rings)
         vertices = np.vstack([vertices, vertices + self.drift * (self.top - self.bottom)])

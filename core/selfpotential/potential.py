@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, require_not_negative
+from ..memory import require_grid_memory
 from ..numerics.krylov import Convergence
 from ..progress import SILENT, Progress
 from ..survey.coverage import centres_of, on_axes
@@ -129,6 +130,7 @@ def _cells(model: SeepageModel, bounds: Bounds | None, pixel: float) -> Grid:
     require_not_negative("cell size of the result", pixel, "Zero lets Tellura choose it.")
     own = model.water.bathymetry or (None if model.zones else model.current)
     if own and not (bounds or pixel or own.transform[2] or own.transform[4]):
+        require_grid_memory(own.shape, float(BYTES_PER_PIXEL) * own.values.size, "Mapping")
         return own
     bounds = bounds or model.surroundings
     longest = np.ptp(model.frame.to_axes(*np.reshape(bounds, (2, 2)).T), axis=0).max()

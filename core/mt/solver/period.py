@@ -1,5 +1,7 @@
 """Solving one period of a 3D model, for both polarisations."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from ...arrays import Array
@@ -12,7 +14,8 @@ from .scatterers import Scatterers
 from .task import Solved, Task
 
 
-def solve_period(task: Task, progress: Progress = SILENT) -> Solved:
+def solve_period(task: Task, progress: Progress = SILENT, side_by_side: bool = False) -> Solved:
+    """`side_by_side` takes a core for each polarisation, and more memory."""
     cells, is_small = Cells(task), task.method == "small xi"
     share = 0.0 if is_small else 1.0
     waves = Waves(task.element, task.mesh.shape, task.cell)
@@ -32,8 +35,8 @@ def solve_period(task: Task, progress: Progress = SILENT) -> Solved:
     if is_small:
         hall_column = cells.hall_column()
         hall_contrast = scatterers and scatterers.matrix(cells.hall_differences, progress)
-    surfaces = []
-    for axis in (0, 1):
+
+    def polarised(axis: int) -> Array:
         sources, part = background.empty(), progress.part(axis / 2, (axis + 1) / 2)
         sources[0, axis, 0] = waves.area * waves.wavenumber.size
         field = field_of(sources, part.part(0, 0.5) if is_small else part)
@@ -42,8 +45,10 @@ def solve_period(task: Task, progress: Progress = SILENT) -> Solved:
             if scatterers:
                 currents += scatterers.spread(hall_contrast @ scatterers.gathered(field.copy()))
             field -= field_of(currents, part.part(0.5, 1))
-        surfaces.append(_at_places(_surface(waves, field[0, :2], axis), waves, task.places))
-    fields = np.stack(surfaces, axis=-1)
+        return _at_places(_surface(waves, field[0, :2], axis), waves, task.places)
+
+    with ThreadPoolExecutor(1 + side_by_side) as pool:
+        fields = np.stack(list(pool.map(polarised, (0, 1))), axis=-1)
     ratios = np.concatenate(
         [induction(task.period) * fields[:, :2], fields[:, 4:]], axis=1
     ) @ np.linalg.inv(fields[:, 2:4])

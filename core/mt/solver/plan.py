@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import Array
-from ...errors import require_not_negative
+from ...errors import InputError, require_not_negative
 from ...memory import require_memory
 from ...survey.coverage import Edges, add_polygon, areas_of, integrated, on_axes
 from ...survey.frame import Bounds
@@ -71,7 +71,9 @@ def plan_of(model: MTModel, stations: Array, cell: float, bounds: Bounds | None)
     box = _window(np.vstack(corners or [stations, np.zeros((1, 2))]), stations)
     if bounds:
         asked = model.frame.to_axes(*np.reshape(bounds, (2, 2)).T)
-        box = np.clip(box, asked[0], asked[1])
+        box = np.clip(box, asked[0], asked[1]) if corners else asked
+        if not np.ptp(box, axis=0).all():
+            raise InputError("The bodies lie outside the extent. Move it, or leave it empty.")
     sides = np.maximum(np.ptp(box, axis=0), cell or 1)
     details = [_narrowest(rings) / ACROSS_BODY for rings in outlines]
     details += [min(raster.cell_size) for raster in model.rasters if raster]

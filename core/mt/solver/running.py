@@ -35,7 +35,10 @@ def solve_all(tasks: Sequence[Task], executor: Executor | None, progress: Progre
                 for i in range(len(tasks))
             ]
             return _gathered(
-                [pool.submit(solve_period, *each) for each in zip(tasks, own, strict=True)],
+                [
+                    pool.submit(solve_period, *each, workers >= 2 * len(tasks))
+                    for each in zip(tasks, own, strict=True)
+                ],
                 done,
                 progress,
             )

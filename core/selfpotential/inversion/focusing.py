@@ -67,7 +67,7 @@ def focused(
         if index >= UNPRUNED_ROUNDS:
             labels, count = labelled(currents)
             scores = significance(
-                response, baselines, data - defect, currents, labels, count, noise
+                response, baselines, data - defect, currents, labels, count, noise, SIGNIFICANT
             )
             is_real = (scores > SIGNIFICANT) & ~is_fringe(currents, labels, count)
             currents *= np.r_[False, is_real][labels]

@@ -27,7 +27,7 @@ from .zones import outline_of
 
 # Cells and interpolation are no truer than this share of the readings' range.
 NOISE_FLOOR = 0.002
-MOST_PIXELS, BYTES_PER_PIXEL, POOR_FIT = 120_000, 2000, 1.5
+MOST_PIXELS, BYTES_PER_PIXEL, POOR_FIT = 120_000, 1100, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +109,7 @@ def seepage_inversion(
         f"{np.count_nonzero(fit.weights == 0)} spikes are left out.",
         f"Zones that stand out from the noise: {len(zones)}.",
     ]
-    warnings += _doubts(fit, noise, zones)
+    warnings += _doubts(fit, noise, zones, readings)
     progress.tell(notes, warnings)
     density = np.where(is_resolved, fit.currents / areas_of(edges), np.nan)[::-1]
     current = replace(cells.derived(density, **settings), unit="A/m²")
@@ -118,7 +118,10 @@ def seepage_inversion(
     )
 
 
-def _doubts(fit: Focused, noise: float, zones: Shapes) -> Iterator[str]:
+def _doubts(fit: Focused, noise: float, zones: Shapes, readings: Readings) -> Iterator[str]:
+    across, along = np.linalg.eigvalsh(np.cov(readings.middles.T))
+    if across < 1e-3 * along:
+        yield "The readings lie along one line, so a zone may be on either side of it."
     if not fit.convergence.converged:
         yield "The least squares did not converge, so the map is not final. Raise the noise."
     if fit.misfit > POOR_FIT * noise:

@@ -43,18 +43,29 @@ def significance(
     labels: Array,
     count: int,
     noise: float,
+    least: float = -np.inf,
 ) -> Array:
-    """Each zone's strength over its standard error, when all are fitted together."""
+    """Each zone's strength over its standard error, when all are fitted together.
+
+    Those under `least` are dropped one by one, since two that look alike would hide each other.
+    """
     if not count:
         return np.zeros(0)
-    shapes = np.array(
-        [baselines.cleaned(response.forward(currents * (labels == i + 1))) for i in range(count)]
-    )
-    shapes /= np.maximum(np.linalg.norm(shapes, axis=1, keepdims=True), 1e-300)
-    covariance = np.linalg.inv(shapes @ shapes.T + 1e-9 * np.eye(count))
-    strengths = covariance @ (shapes @ baselines.cleaned(data))
-    left = baselines.cleaned(data) - strengths @ shapes
-    return strengths / np.sqrt(np.diag(covariance)) / max(noise, float(np.sqrt(np.mean(left**2))))
+    shapes, cleaned = np.empty((count, data.size), np.float32), baselines.cleaned(data)
+    for index in range(count):
+        shape = baselines.cleaned(response.forward(currents * (labels == index + 1)))
+        shapes[index] = shape / (np.linalg.norm(shape) or 1)
+    overlaps = np.einsum("ir,jr->ij", shapes, shapes, dtype=float) + 1e-6 * np.eye(count)
+    pulls, kept, scores = np.einsum("ir,r->i", shapes, cleaned), np.arange(count), np.zeros(count)
+    while kept.size:
+        covariance = np.linalg.inv(overlaps[np.ix_(kept, kept)])
+        strengths = covariance @ pulls[kept]
+        variance = max(noise**2, (cleaned @ cleaned - strengths @ pulls[kept]) / data.size)
+        scores[kept] = strengths / np.sqrt(variance * np.diag(covariance))
+        if scores[kept].min() > least:
+            break
+        kept = np.delete(kept, scores[kept].argmin())
+    return scores
 
 
 def outline_of(currents: Array, edges: Edges) -> list[Array]:

@@ -149,6 +149,7 @@ def test_clear_errors():
         ("mt_model", {"BODIES": patch(top=-5)}, "above ground"),
         ("mt_model", {"BODIES": patch(resistivity=-1)}, "resistivity of Feature 1"),
         ("mt_model", {"BODIES": patch(), "STATIONS": far}, "outside the mesh"),
+        ("mt_model", {"BODIES": patch(), "EXTENT": "5000,6000,0,900"}, "outside the extent"),
         ("mt_model", {"BODIES": patch(), "CELL": 0.1}, "Set the cell size"),
     ]:
         with pytest.raises(QgsProcessingException, match=message):

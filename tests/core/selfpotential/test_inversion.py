@@ -55,3 +55,11 @@ def test_a_sign_is_kept_and_a_poor_fit_is_said():
     result = seepage_inversion(survey(FLAT, 10), "mv", FLAT, 10, QUIET, sign="leaks", noise=2)
     assert np.nanmax(result.current.values) <= 0
     assert any("times the noise" in warning for warning in result.warnings)
+
+
+def test_one_line_finds_a_zone_and_says_that_its_side_is_unknown():
+    x = np.arange(200.0)
+    line = Points.from_arrays(x, 0 * x, {"mv": -1e3 / np.hypot(x - 90, 12)})
+    result = seepage_inversion(line, "mv", Water(50, 50, 4), 0, QUIET)
+    assert result.zones["total"].sum() == pytest.approx(-2 * np.pi / 50, rel=0.15)
+    assert "either side" in result.warnings[0]
