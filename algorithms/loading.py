@@ -8,6 +8,7 @@ from qgis.core import (
 from qgis.PyQt.QtXml import QDomDocument
 
 from .job import Job
+from .projections import without_undefined_crs
 
 # QGIS keeps only the C++ half of a post-processor. Without these, each silently does nothing.
 _waiting: dict[str, "_Styler"] = {}
@@ -24,7 +25,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         document = QDomDocument()
         document.setContent(self._style)
         layer.importNamedStyle(document)
-        layer.triggerRepaint()
+        without_undefined_crs(layer).triggerRepaint()
         _waiting.pop(self._key, None)
 
 

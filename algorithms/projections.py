@@ -1,6 +1,7 @@
 """Frames inside QGIS. pyproj is not used here: it crashes QGIS 3.40 in a worker thread."""
 
 import math
+from typing import Any
 
 import numpy as np
 from osgeo import osr
@@ -21,6 +22,13 @@ def wkt_of(crs: QgsCoordinateReferenceSystem | str) -> str:
             )
     variant = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED  # type: ignore[attr-defined]
     return unless_undefined(str(crs.toWkt(variant))) if crs.isValid() else ""
+
+
+def without_undefined_crs(layer: Any) -> Any:
+    """QGIS shows an error for each transform that it cannot make from such a CRS."""
+    if layer.crs().isValid() and not wkt_of(layer.crs()):
+        layer.setCrs(QgsCoordinateReferenceSystem())
+    return layer
 
 
 def linear_unit(wkt: str) -> float | None:

@@ -9,6 +9,7 @@ from qgis.core import QgsDefaultValue, QgsEditorWidgetSetup, QgsFieldConstraints
 from qgis.PyQt import sip
 
 from ..algorithms.features import Features
+from ..algorithms.projections import without_undefined_crs
 from ..algorithms.tables_out import save_features
 from ..algorithms.vector_styles import outlined
 from ..core.formats.staging import Staging
@@ -81,7 +82,7 @@ TEMPLATES = {
 TEXTS = ("name", "free")
 
 
-def new_layer(title: str, path: Path, crs: str) -> QgsVectorLayer:
+def new_layer(title: str, path: Path, crs: str) -> Any:
     """A GeoPackage that carries its own form."""
     template = TEMPLATES[title]
     fields = [Field("name", "Name"), *template.fields]
@@ -101,7 +102,7 @@ def new_layer(title: str, path: Path, crs: str) -> QgsVectorLayer:
             _configure(layer, field)
         layer.saveStyleToDatabase("Tellura form", "", True, "")
         sip.delete(layer)
-    return QgsVectorLayer(str(path), path.stem, "ogr")
+    return without_undefined_crs(QgsVectorLayer(str(path), path.stem, "ogr"))
 
 
 def _configure(layer: Any, field: Field) -> None:

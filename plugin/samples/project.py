@@ -7,6 +7,7 @@ from qgis.core import QgsProject, QgsRasterLayer, QgsReferencedRectangle, QgsVec
 
 from ...algorithms.features import Features
 from ...algorithms.grids_out import save_bands
+from ...algorithms.projections import without_undefined_crs
 from ...algorithms.tables_out import save_features
 from ...algorithms.vector_styles import graduated, outlined, stroked
 from ...core.errors import InputError
@@ -55,4 +56,4 @@ def _stored(sample: Sample, folder: Path) -> Any:
     if isinstance(data, Shapes):
         style = stroked() if data.are_lines else outlined()
     save_features(features, stem.with_suffix(".gpkg"), style)
-    return QgsVectorLayer(str(stem.with_suffix(".gpkg")), title)
+    return without_undefined_crs(QgsVectorLayer(str(stem.with_suffix(".gpkg")), title))

@@ -174,7 +174,8 @@ def session():
         QFileDialog.getSaveFileName = lambda *_: (str(FOLDER / "new"), "")
         choose("Sample project…")
         seen["samples"] = [layer.isValid() for layer in PROJECT.mapLayers().values()]
-        choose("New model layer", "Magnetic bodies…")
+        choose("New model layer", "Magnetic section…")
+        seen["bar"] = [item.text() for item in utils.iface.messageBar().items()]
         seen["new"] = (
             utils.iface.activeLayer().isEditable() and utils.iface.activeLayer().rollBack()
         )

@@ -66,6 +66,7 @@ def test_the_menu_makes_samples_and_a_model_layer(seen):
     assert len(seen["samples"]) > 15
     assert all(seen["samples"])
     assert seen["new"]
+    assert not [text for text in seen["bar"] if "transform" in text]
 
 
 def test_main_parameters_fit_a_laptop_screen(seen):
