@@ -17,7 +17,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import Cancelled, InputError
 from ..core.formats.staging import Staging
 from .dependencies import PLOTTING, SOLVERS, missing_package_advice, preload
-from .job import Job
+from .job import Job, is_sheet
 from .parameters import advanced
 
 
@@ -97,6 +97,11 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         for name, label in self.NUMBERS.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def checkParameterValues(self, parameters: Any, context: Any) -> Any:
+        """A spreadsheet of layers is read by Tellura, so QGIS need not be able to open it."""
+        checked = {k: v for k, v in parameters.items() if not (k == "LAYERS" and is_sheet(v))}
+        return super().checkParameterValues(checked, context)
 
     def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
         preload(SOLVERS + PLOTTING * bool(parameters.get("REPORT")))

@@ -31,6 +31,12 @@ from .projections import wkt_of
 Choice = TypeVar("Choice")
 
 
+def is_sheet(value: object) -> bool:
+    """Whether a parameter's value is the path of a table that Tellura's own reader takes."""
+    suffixes = (".csv", ".tsv", ".txt", ".xlsx", ".ods")
+    return isinstance(value, str) and value.lower().endswith(suffixes) and os.path.isfile(value)
+
+
 @dataclass(frozen=True)
 class Destination:
     path: str

@@ -13,7 +13,7 @@ from ...core.survey.frame import Frame
 from ...core.survey.table import Table, cells_of, text_column
 from .. import parameters as declare
 from ..attributes_in import attribute, field_name, read_earth
-from ..job import Job
+from ..job import Job, is_sheet
 from ..points_in import read_features
 
 FIELDS = {
@@ -27,7 +27,6 @@ OTHER_NAMES = {
     "hall": ("sigma_h", "σ_h", "hall conductivity"),
 }
 ENDLESS = ("inf", "infinity", "∞", "half-space", "halfspace", "half space", "-", "—")
-SHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".ods")
 
 
 def parameters(periods: str) -> list[declare.Parameter]:
@@ -77,6 +76,8 @@ def read_layers(job: Job, frame: Frame) -> tuple[Layers, str]:
     thickness += [last] if last and math.isfinite(last) else []
     resistivity = attribute(job, table, "resistivity", "Ω·m", required=True)
     hall = [value or 0.0 for value in attribute(job, table, "hall", "S/m")]
+    if not any(hall):
+        job.progress.info("No layer has a Hall conductivity. Its column is called hall.")
     earth = read_earth(job, frame, is_needed=any(hall))
     return Layers(
         np.array(thickness),
@@ -97,10 +98,9 @@ def _table(job: Job) -> tuple[Table, str]:
         ), "Layers"
     if not job.is_given("LAYERS"):
         raise InputError("There are no layers. Choose a table, or type them.")
-    given, source = job.parameters["LAYERS"], job.source("LAYERS")
     # Tellura's own reader copes with titles, rows of units and decimal commas. QGIS's does not.
-    if isinstance(given, str) and Path(given).suffix.lower() in SHEETS and Path(given).is_file():
+    if is_sheet(given := job.parameters["LAYERS"]):
+        job.protect(given)
         return read_table(given, progress=job.progress.part(0, 0)), Path(given).stem
-    return read_features(job, "LAYERS", lambda _: None, job.progress.part(0, 0))[
-        0
-    ], source.sourceName()
+    table, _ = read_features(job, "LAYERS", lambda _: None, job.progress.part(0, 0))
+    return table, job.source("LAYERS").sourceName()

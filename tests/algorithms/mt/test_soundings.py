@@ -35,7 +35,7 @@ def patch(ring=None, crs=f"PROJ:{LOCAL}", **changes):
 
 
 def test_model_a_from_an_untidy_sheet_to_its_estimate(tmp_path):
-    (tmp_path / "a.csv").write_text(SHEET_A, "cp1252")
+    (tmp_path / "a.csv").write_text(SHEET_A, "utf-16")
     common = {"LAYERS": tmp_path / "a.csv", **FIELD}
     layer = run("mt_layered", **common, PERIODS="0.01, 1, 100, 1e4", REPORT=tmp_path / "r.html")[
         "OUTPUT"
