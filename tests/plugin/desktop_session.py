@@ -20,12 +20,18 @@ PLAN, PROJECT = json.loads((FOLDER / "plan.json").read_text()), QgsProject.insta
 REGISTRY, seen = QgsApplication.processingRegistry(), {"errors": []}
 
 
+def running():
+    """QGIS 3.44 never ends the task that shows a batch's progress, whatever the algorithm."""
+    tasks = [task.description() for task in QgsApplication.taskManager().activeTasks()]
+    return [task for task in tasks if not task.startswith("Batch Processing")]
+
+
 def wait_for(is_done, seconds=40):
     """Returns the longest that the window went unanswered."""
     deadline, longest = time.monotonic() + seconds, 0
     while not is_done():
         if (start := time.monotonic()) > deadline:
-            raise TimeoutError(traceback.format_stack(limit=2)[0])
+            raise TimeoutError(f"Still running: {running()}")
         loop = QEventLoop()
         QTimer.singleShot(5, loop.quit)
         loop.exec()
@@ -104,21 +110,21 @@ def batches():
             cell.setValue(PLAN["outputs"][key] if output.name() == "OUTPUT" else "")
         dialog.runAlgorithm()
         # Newer versions run it in the background.
-        wait_for(lambda: not QgsApplication.taskManager().countActiveTasks())
+        wait_for(lambda: not running())
         seen["batches"].append(key if Path(PLAN["outputs"][key]).exists() else f"{key} failed")
         dialog.close()
 
 
 def cancelling():
-    output, tasks = FOLDER / "cancelled.gpkg", QgsApplication.taskManager()
+    output = FOLDER / "cancelled.gpkg"
     long = {"CELL": 100, "PERIODS": "1-10000", "OUTPUT": str(output)}
     dialog = opened("mt_model", PLAN["runs"]["mt_model"] | long)
     dialog.runButton().click()
     until = time.monotonic() + 1.5
     wait_for(lambda: time.monotonic() > until)
-    was_running = tasks.countActiveTasks() > 0
+    was_running = bool(running())
     dialog.cancelButton().click()
-    wait_for(lambda: not tasks.countActiveTasks())
+    wait_for(lambda: not running())
     seen["cancelled"] = was_running and not output.exists()
     dialog.close()
 
