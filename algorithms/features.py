@@ -129,7 +129,8 @@ class SourceFeatures(Features):
         added = Table(dict(list(self.table.columns.items())[len(self.source.fields()) :]))
         fields, originals = self.fields, self._originals()
         for start in range(0, len(self.table), BATCH):
-            batch, part = list(islice(originals, BATCH)), slice(start, start + BATCH)
+            batch = list(islice(originals, BATCH))
+            part = slice(start, start + BATCH)
             if self.table.rows is None or [f.id() for f in batch] != self.table.rows[part].tolist():
                 raise InputError("The input layer changed during the run. Run it again.")
             for feature, row in zip(batch, rows_of(added, part), strict=True):

@@ -15,7 +15,8 @@ from .gdal_errors import gdal_failures
 
 def wkt_of(crs: QgsCoordinateReferenceSystem | str) -> str:
     if isinstance(crs, str):
-        text, crs = crs, QgsCoordinateReferenceSystem(f"PROJ:{crs}" if crs[:1] == "+" else crs)
+        text = crs
+        crs = QgsCoordinateReferenceSystem(f"PROJ:{crs}" if crs[:1] == "+" else crs)
         if text and not crs.isValid():
             raise InputError(
                 f"The file states the CRS {text}, which is not known. Give it yourself."

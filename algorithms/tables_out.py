@@ -69,10 +69,8 @@ def save_features(
         save_table(features.points or features.table, path, progress)
         return
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.fileEncoding = (
-        QgsVectorFileWriter.driverForExtension(path.suffix),
-        "UTF-8",
-    )
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    options.fileEncoding = "UTF-8"
     if not options.driverName:
         raise InputError(f"Cannot write a layer as {path.name}. End it in .gpkg, .xlsx or .csv.")
     is_package = options.driverName == "GPKG"

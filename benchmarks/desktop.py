@@ -57,7 +57,10 @@ def _panel(folder: Path) -> Iterator[Row]:
     panel.resize(1200, 320)
     panel.show()
     model.startEditing()
-    random, loop, pulse, beats = np.random.default_rng(0), QEventLoop(), QTimer(), list[float]()
+    random = np.random.default_rng(0)
+    loop = QEventLoop()
+    pulse = QTimer()
+    beats = list[float]()
     panel.latest.finished.connect(loop.quit)
 
     def drag() -> None:

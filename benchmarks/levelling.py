@@ -76,7 +76,8 @@ def _withheld(work: str, points: Points, field: str, height: str, withheld: Arra
     """Harmonica gets the depth and damping that do best on the withheld stations themselves."""
     import harmonica
 
-    truth, places = points[field], np.array([points.x, points.y, points[height]])
+    truth = points[field]
+    places = np.array([points.x, points.y, points[height]])
     hidden = points.table.with_columns({"seen": np.where(withheld, np.nan, truth)})
     ours = level_survey(replace(points, table=hidden), "seen", height).residuals["modelled"][
         withheld
@@ -110,7 +111,8 @@ def _beside_gradient_boosting() -> Row:
             sources.fit((points.x, points.y, points["z"]), points["g"])
         predicted.append(sources.predict((east, north, np.full(east.shape, LEVEL))))
 
-    predicted, truth = [results["ours"].values], field_at(east, north, LEVEL)
+    predicted = [results["ours"].values]
+    truth = field_at(east, north, LEVEL)
     (theirs,) = best_times(boosted, rounds=1)
     own, other = (np.nanmax(np.abs(values - truth)) / np.abs(truth).max() for values in predicted)
     detail = f"{against(ours, theirs)}; worst error {own:.1%} against {other:.1%} of peak"

@@ -54,7 +54,8 @@ def simpeg_sphere(solver: str) -> Array:
     from simpeg import maps
     from simpeg.potential_fields import magnetics
 
-    cell, stations = 2 * RADIUS / SIMPEG_ACROSS, np.c_[LINE, 0 * LINE, 0 * LINE]
+    cell = 2 * RADIUS / SIMPEG_ACROSS
+    stations = np.c_[LINE, 0 * LINE, 0 * LINE]
     mesh = discretize.TreeMesh([[(cell, 512)]] * 3, "CCC", diagonal_balance=True)
     for level, reach in ((-1, 1.25), (-2, 2.5), (-3, 5)):
         mesh.refine_ball([0, 0, -DEPTH], reach * RADIUS, level, finalize=False)
@@ -135,7 +136,9 @@ def harmonica_relief(dem: Grid, rows: slice) -> Array:
     """A prism for each cell, from the level of the DEM's border."""
     import harmonica
 
-    (x, y), half, ground = map(np.ravel, dem.cell_centres()), RELIEF_CELL / 2, dem.values.ravel()
+    (x, y) = map(np.ravel, dem.cell_centres())
+    half = RELIEF_CELL / 2
+    ground = dem.values.ravel()
     prisms = np.c_[
         x - half, x + half, y - half, y + half, np.minimum(ground, 0), np.maximum(ground, 0)
     ]
@@ -150,10 +153,8 @@ def harmonica_relief(dem: Grid, rows: slice) -> Array:
 def _beside_harmonica() -> Row:
     rough = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(RELIEF_SIDE,) * 2), 12)
     rough -= np.r_[rough[[0, -1]].ravel(), rough[:, [0, -1]].ravel()].mean()
-    dem, few = (
-        Grid.from_array(400 * rough / np.ptp(rough), RELIEF_CELL),
-        slice(None, None, rough.size // TIMED_STATIONS),
-    )
+    dem = Grid.from_array(400 * rough / np.ptp(rough), RELIEF_CELL)
+    few = slice(None, None, rough.size // TIMED_STATIONS)
     own, peer = measured(own_relief, dem, few), measured(harmonica_relief, dem, few, rounds=2)
     gap = np.median(np.abs(own_relief(dem, few, False) - peer.result)) / np.abs(peer.result).max()
     detail = f"Scaled from {peer.result.size} stations. Both plain, the median gap is {gap:.1%}"

@@ -55,7 +55,8 @@ class Row:
     def __str__(self) -> str:
         limits = {"≥": self.at_least, "≤": self.at_most}
         target = ", ".join(f"{sign} {_figure(v)}" for sign, v in limits.items() if v is not None)
-        measured, missed = f"{_figure(self.value)} {self.unit}", ", MISSED" * (not self.met)
+        measured = f"{_figure(self.value)} {self.unit}"
+        missed = ", MISSED" * (not self.met)
         cells = self.work, measured, target + missed, self.own or "", self.peer or "", self.detail
         return f"| {' | '.join(map(str, cells))} |"
 

@@ -59,10 +59,8 @@ def rough_ground(side: int) -> tuple[float, int]:
     logs = ndimage.gaussian_filter(
         np.random.default_rng(0).normal(size=(40, side, side)), 2, mode="wrap"
     )
-    layers, depths = (
-        Layers(np.zeros(0), np.array([100.0]), np.array([1e-3]), 65),
-        200.0 * np.arange(41),
-    )
+    layers = Layers(np.zeros(0), np.array([100.0]), np.array([1e-3]), 65)
+    depths = 200.0 * np.arange(41)
     slabs = [
         Slab(z, z + 200, 0.01 * np.exp(own / logs.std() / 2), np.full(own.shape, 1e-3))
         for z, own in zip(depths, logs, strict=False)
@@ -81,7 +79,8 @@ def rows() -> Iterator[Row]:
         peer = measured(simpeg_block, solver, rounds=1 if target else 2)
         detail = f"They differ by up to {np.abs(own.result / peer.result - 1).max():.1%}"
         yield Row.race(f"3D MT block, beside SimPEG with {title}", own, peer, target, detail)
-    (small, few), whole = measured(rough_ground, 43).result, measured(rough_ground, 135, rounds=1)
+    (small, few) = measured(rough_ground, 43).result
+    whole = measured(rough_ground, 135, rounds=1)
     (large, many), memory = whole.result, whole.gigabytes
     yield Row("MT, 135 × 135 × 40 cells that all differ", memory, "GB", at_most=4)
     detail = f"{against(large, small)}; {many} and {few} steps"

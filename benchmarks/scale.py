@@ -133,7 +133,9 @@ class _Estimates(logging.Handler):
 
 def watched(name: str, size: float, cap: float = 0) -> tuple[float, float, float]:
     """Seconds, the peak bytes beyond the input, and the estimate. It may take `cap` bytes."""
-    run, estimates, log = SOLVERS[name](size), _Estimates(), logging.getLogger("tellura.memory")
+    run = SOLVERS[name](size)
+    estimates = _Estimates()
+    log = logging.getLogger("tellura.memory")
     log.addHandler(estimates)
     log.setLevel(logging.DEBUG)
     if cap:

@@ -50,7 +50,8 @@ def _noisy(values: Array) -> Array:
 
 
 def rows() -> Iterator[Row]:
-    drawn, random = replace(five_polygons(), max_area=250), np.random.default_rng(0)
+    drawn = replace(five_polygons(), max_area=250)
+    random = np.random.default_rng(0)
     mesh = meshed(drawn).mesh()
     kappas = mesh["kappa"] * random.uniform(0.5, 1.5, len(mesh))
     cells = Section(

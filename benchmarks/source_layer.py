@@ -57,10 +57,8 @@ def rows() -> Iterator[Row]:
     )
     for cell in (25, 6.25):
         large = two_masses(512, cell)
-        (search,), (up,) = (
-            best_times(partial(source_layer, large), rounds=1),
-            best_times(partial(upward, large, 100)),
-        )
+        (search,) = best_times(partial(source_layer, large), rounds=1)
+        (up,) = best_times(partial(upward, large, 100))
         yield Row(
             f"Depth search, 512² cells of {cell} m",
             search / up,

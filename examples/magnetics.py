@@ -17,10 +17,8 @@ def samples(workspace: Workspace) -> None:
             "magnetic_bodies", BODIES=bodies, DATE=DATE, DEMAGNETISE=demagnetise, OUTPUT=output
         )
         workspace.show(output, f"Synthetic ore bodies, {title}")
-    dem, output = (
-        workspace.store(synthetic.volcano(), "synthetic_volcano.tif"),
-        workspace.path("synthetic_volcano_anomaly.tif"),
-    )
+    dem = workspace.store(synthetic.volcano(), "synthetic_volcano.tif")
+    output = workspace.path("synthetic_volcano_anomaly.tif")
     workspace.show(dem, "Synthetic volcano")
     workspace.run("magnetic_relief", DEM=dem, KAPPA=0.03, REM=3, DATE=DATE, OUTPUT=output)
     workspace.show(output, "Synthetic volcano, ΔT on a drape")

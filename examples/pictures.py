@@ -30,10 +30,8 @@ def write_pictures(results: Path) -> None:
         parts = [
             _image(results, *source.split()).scaledToHeight(HEIGHT, smooth) for source in sources
         ]
-        whole, left = (
-            QImage(sum(part.width() for part in parts), HEIGHT, QImage.Format.Format_RGB32),
-            0,
-        )
+        whole = QImage(sum(part.width() for part in parts), HEIGHT, QImage.Format.Format_RGB32)
+        left = 0
         painter = QPainter(whole)
         for part in parts:
             painter.drawImage(left, 0, part)

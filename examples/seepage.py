@@ -15,7 +15,8 @@ def samples(workspace: Workspace) -> None:
         output = workspace.path(f"synthetic_potential_{stem}.tif")
         workspace.run("seepage_potential", ZONES=zones, **water, OUTPUT=output)
         workspace.show(output, f"Synthetic seepage, {title}")
-    model, lines = {"ZONES": zones, "BATHYMETRY": river}, workspace.path("synthetic_lines.gpkg")
+    model = {"ZONES": zones, "BATHYMETRY": river}
+    lines = workspace.path("synthetic_lines.gpkg")
     candidates = workspace.outputs("synthetic_design", ".csv")
     workspace.run(
         "seepage_survey_design", **model, NOISE=5, SPACINGS="10, 20", LINES=lines, **candidates

@@ -18,10 +18,8 @@ def samples(workspace: Workspace) -> None:
         "hall_estimate", INPUT=sounding, **workspace.outputs("synthetic_estimate", ".csv")
     )
     common = {"LAYERS": tables["b"], "PERIODS": "100, 5700", "ERROR": 0.3, **FIELD}
-    signs, outputs = (
-        workspace.path("synthetic_hall_map.tif"),
-        workspace.outputs("synthetic_model_b", ".gpkg"),
-    )
+    signs = workspace.path("synthetic_hall_map.tif")
+    outputs = workspace.outputs("synthetic_model_b", ".gpkg")
     patch = workspace.store_features(conductive_patch(), "synthetic_patch.gpkg")
     workspace.run("mt_model", BODIES=patch, **common, HALL_MAP=signs, **outputs)
     workspace.show(signs, "Synthetic model B, mode split at 100 s")

@@ -46,7 +46,8 @@ def samples(workspace: Workspace) -> None:
 
 
 def _imported(workspace: Workspace, table: Table, name: str) -> str:
-    source, output = workspace.store_table(table, f"{name}.csv"), workspace.path(f"{name}.gpkg")
+    source = workspace.store_table(table, f"{name}.csv")
+    output = workspace.path(f"{name}.gpkg")
     return str(
         workspace.run("import_table", INPUT=source, CRS=synthetic.CRS, OUTPUT=output)["OUTPUT"]
     )

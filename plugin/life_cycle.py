@@ -15,7 +15,8 @@ class Plugin:
 
     def initProcessing(self) -> None:
         if self._provider is None:
-            self._provider, registry = Provider(), QgsApplication.processingRegistry()
+            self._provider = Provider()
+            registry = QgsApplication.processingRegistry()
             registry.addProvider(self._provider)
             registry.providerAdded.connect(self._link_models)
             self._link_models("gdal")

@@ -45,7 +45,9 @@ class ContinueDownward(Algorithm):
     def compute(self, job: Job) -> None:
         from ...core.continuation.downward import downward
 
-        layer, band, depth = input_raster(job), job.integer("BAND"), job.number("DEPTH")
+        layer = input_raster(job)
+        band = job.integer("BAND")
+        depth = job.number("DEPTH")
         grid = read_grid(layer, band, job.text("UNIT"), job.progress.part(0, 0.2))
         result = downward(
             grid,

@@ -35,7 +35,8 @@ class ContinueProfile(Algorithm):
     def compute(self, job: Job) -> None:
         from ...core.continuation.profiles import continue_profile
 
-        survey, shift = read_survey(job, job.progress.part(0, 0.3)), job.number("SHIFT")
+        survey = read_survey(job, job.progress.part(0, 0.3))
+        shift = job.number("SHIFT")
         result = continue_profile(
             survey.points,
             survey.field,

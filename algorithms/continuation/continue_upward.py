@@ -48,7 +48,9 @@ class ContinueUpward(Algorithm):
     def compute(self, job: Job) -> None:
         from ...core.continuation.upward import KERNELS, residual, upward
 
-        layer, band, height = input_raster(job), job.integer("BAND"), job.number("HEIGHT")
+        layer = input_raster(job)
+        band = job.integer("BAND")
+        height = job.number("HEIGHT")
         grid = read_grid(layer, band, job.text("UNIT"), job.progress.part(0, 0.2))
         continued = upward(
             grid,

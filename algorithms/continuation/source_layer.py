@@ -37,7 +37,8 @@ class SourceLayer(Algorithm):
         layer = input_raster(job)
         grid = read_grid(layer, job.integer("BAND"), job.text("UNIT"), job.progress.part(0, 0.02))
         result = source_layer(grid, job.progress.part(0.02, 0.95), **shared.layer_settings(job))
-        depth, scale = metres(result.depth), ColourScale.peaked(result.density.values)
+        depth = metres(result.depth)
+        scale = ColourScale.peaked(result.density.values)
         write_grid(job, "OUTPUT", result.density, f"{layer.name()}, layer at {depth}", scale)
         if job.wants("CONTINUED"):
             write_grid(job, "CONTINUED", result.continued, f"{layer.name()} down {depth}")

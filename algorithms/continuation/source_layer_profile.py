@@ -54,7 +54,8 @@ class SourceLayerProfile(Algorithm):
             cells=job.integer("CELLS"),
             **shared.layer_settings(job),
         )
-        title, scale = f"{survey.name}, source layer", ColourScale.peaked(result.points["density"])
+        title = f"{survey.name}, source layer"
+        scale = ColourScale.peaked(result.points["density"])
         write_features(job, "OUTPUT", survey.features(result.points), title, "density", scale)
         job.results["DEPTH_USED"] = result.depth
         if job.wants("REPORT"):

@@ -31,7 +31,8 @@ class ExportEdi(Algorithm):
 
     def compute(self, job: Job) -> None:
         soundings, _ = soundings_io.read_soundings(job)
-        crs, nowhere = soundings.crs or job.crs("CRS"), np.full(len(soundings), np.nan)
+        crs = soundings.crs or job.crs("CRS")
+        nowhere = np.full(len(soundings), np.nan)
         x, y = reproject(soundings.x, soundings.y, crs, WGS84) if crs else (nowhere, nowhere)
         folder = str(job.value(self.parameterAsFileOutput, "OUTPUT"))
         paths = write_edi(replace(soundings, x=x, y=y), folder, job.progress.part(0.1, 1))

@@ -45,10 +45,8 @@ class ImportEdi(Algorithm):
     def compute(self, job: Job) -> None:
         if job.is_given("INPUT") == job.is_given("FOLDER"):
             raise InputError("Choose either a file or a folder.")
-        path, north = (
-            job.input_file("INPUT" if job.is_given("INPUT") else "FOLDER"),
-            job.choice("NORTH", NORTHS),
-        )
+        path = job.input_file("INPUT" if job.is_given("INPUT") else "FOLDER")
+        north = job.choice("NORTH", NORTHS)
         soundings = read_edi(path, job.progress.part(0, 0.7), north=north, date=job.text("DATE"))
         if crs := job.crs("CRS"):
             x, y = reproject(soundings.x, soundings.y, soundings.crs, crs)

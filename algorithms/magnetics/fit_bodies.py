@@ -56,7 +56,8 @@ class FitBodies(Algorithm):
     def _write_field(
         self, job: Job, output: str, observed: Observed, fit: MagneticFit, name: str
     ) -> None:
-        field, destination = output.removesuffix("_GRID").lower(), job.destinations.get(output)
+        field = output.removesuffix("_GRID").lower()
+        destination = job.destinations.get(output)
         settings, curves = {"algorithm": self.ID, **fit.settings}, fit.curves
         is_raster_file = destination and destination.draft.suffix.lower() in (".tif", ".tiff")
         if observed.grid and (is_raster_file or output.endswith("_GRID")):

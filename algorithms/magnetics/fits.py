@@ -83,7 +83,8 @@ def settings(job: Job, table: Table) -> dict[str, Any]:
 
 
 def _freedoms(job: Job, table: Table) -> list[Freedom]:
-    usual, shift = job.choices("FREE", MOVES), job.number_or_none("MAX_SHIFT")
+    usual = job.choices("FREE", MOVES)
+    shift = job.number_or_none("MAX_SHIFT")
     shared = {
         "kappa": (job.number_or_none("KAPPA_MIN"), job.number_or_none("KAPPA_MAX")),
         "shift": (None if shift is None else -shift, shift),

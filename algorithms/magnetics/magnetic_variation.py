@@ -64,10 +64,8 @@ class MagneticVariation(Algorithm):
         )
         for output, kind in (("OUTPUT", "measured"), ("TRUE", "true"), ("APPARENT", "apparent")):
             if job.wants(output):
-                title, settings = (
-                    f"{mapped.name}, {kind} δT",
-                    {**effect.anomaly.settings, **variation},
-                )
+                title = f"{mapped.name}, {kind} δT"
+                settings = {**effect.anomaly.settings, **variation}
                 write_fields(
                     job, output, survey, {f"{kind} δT": getattr(effect, kind)}, title, settings
                 )

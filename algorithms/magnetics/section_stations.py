@@ -111,7 +111,8 @@ def _near(job: Job, profile: Profile, mapped: Observed, share: float = 0) -> Obs
 
 def _at_points(job: Job, drawn: DrawnSection) -> SectionStations:
     table, places = read_features(job, "STATIONS", place_of, job.progress.part(0, 0))
-    (x, y, z), crs = np.array(places).T, wkt_of(job.source("STATIONS").sourceCrs())
+    (x, y, z) = np.array(places).T
+    crs = wkt_of(job.source("STATIONS").sourceCrs())
     mapped = Observed(x, y, z, crs, table=table)
     near = _near(job, drawn.profile, mapped, 0.5) if drawn.profile and crs else None
     if near is None or near.table is None:

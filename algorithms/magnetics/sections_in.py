@@ -37,7 +37,8 @@ class DrawnSection:
 
     def elevations(self, job: Job, distance: Array) -> Array:
         """For stations that have none of their own."""
-        level, clearance = job.number_or_none("ELEVATION"), job.number("CLEARANCE")
+        level = job.number_or_none("ELEVATION")
+        clearance = job.number("CLEARANCE")
         require_not_negative("clearance", clearance)
         bedrock = self.section.bedrock
         ground = bedrock.line if self.ground is None and bedrock else self.ground
@@ -110,7 +111,8 @@ def _ground(job: Job, profile: Profile | None) -> Array:
     count = int(np.clip((1 + 2 * BEYOND) * length / min(dem.cell_size), 20, MOST_GROUND_VERTICES))
     distance = np.linspace(-BEYOND * length, (1 + BEYOND) * length, count)
     elevation = sampled(dem, *profile.to_map(distance), profile.crs)
-    is_known, is_on_line = np.isfinite(elevation), (distance >= 0) & (distance <= length)
+    is_known = np.isfinite(elevation)
+    is_on_line = (distance >= 0) & (distance <= length)
     if is_known[is_on_line].sum() < 2:
         raise InputError("The profile line does not cross the DEM. Check their extents and CRSs.")
     if not is_known[is_on_line].all():

@@ -31,11 +31,9 @@ def elevations(job: Job, mapped: MappedModel, x: Array, y: Array, in_air: bool =
     """At places in the model's CRS. `in_air` refuses a survey that cuts the terrain."""
     from ...core.magnetics.relief import require_clear_of
 
-    level, clearance, terrain = (
-        job.number_or_none("ELEVATION"),
-        job.number("CLEARANCE"),
-        mapped.model.terrain,
-    )
+    level = job.number_or_none("ELEVATION")
+    clearance = job.number("CLEARANCE")
+    terrain = mapped.model.terrain
     require_not_negative("clearance", clearance)
     if job.is_given("SURFACE"):
         if level is not None:

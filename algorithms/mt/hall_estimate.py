@@ -39,7 +39,8 @@ class HallEstimate(Algorithm):
 
         soundings, name = soundings_io.read_soundings(job)
         stored = {key.upper(): float(values[0]) for key, values in soundings.extras.items()}
-        earth, floor = read_earth(job, soundings.frame, stored), job.number("ERROR_FLOOR") / 100
+        earth = read_earth(job, soundings.frame, stored)
+        floor = job.number("ERROR_FLOOR") / 100
         result = hall_estimate(soundings, earth, job.progress.part(0.1, 0.7), error_floor=floor)
         colours = dict(zip(VERDICTS, ("#c0392b", "#2b6cb0", "#d9dde2"), strict=True))
         style = categorised("verdict", colours, are_points=True)

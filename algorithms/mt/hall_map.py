@@ -61,10 +61,8 @@ class HallMap(Algorithm):
     def compute(self, job: Job) -> None:
         from ...core.mt.mapping import hall_map
 
-        (soundings, name), quantity = (
-            soundings_io.read_soundings(job),
-            job.choice("QUANTITY", QUANTITIES),
-        )
+        (soundings, name) = soundings_io.read_soundings(job)
+        quantity = job.choice("QUANTITY", QUANTITIES)
         result = hall_map(soundings, job.number("PERIOD"), job.progress, quantity=quantity)
         at = f"at {rounded(result.period)} s"
         title = f"{name}, {quantity.replace('_', ' ')} {at}, of any cause"

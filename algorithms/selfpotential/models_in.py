@@ -54,7 +54,8 @@ def _read_zones(job: Job, crs: str) -> list[Zone]:
     table, outlines = read_polygons(job, "ZONES", crs)
     currents = attribute(job, table, "current", "A/m²")
     pores = [attribute(job, table, name, unit) for name, unit in CAPILLARY_UNITS.items()]
-    fluid, zones = (job.number("PERMITTIVITY"), job.number("VISCOSITY")), []
+    fluid = (job.number("PERMITTIVITY"), job.number("VISCOSITY"))
+    zones = []
     for index, (rings, given, *own) in enumerate(zip(outlines, currents, *pores, strict=True)):
         label = table.place(index).capitalize()
         if given is None and None in own:

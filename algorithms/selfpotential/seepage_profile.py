@@ -73,7 +73,8 @@ class SeepageProfile(Algorithm):
             table, places = read_features(job, "OBSERVED", place_of, job.progress.part(0.7, 0.7))
             if not (field := job.text("FIELD") or table.find("difference")):
                 raise InputError("Choose the field of the measurements that holds the difference.")
-            (x, y, _), crs = np.array(places).T, wkt_of(job.source("OBSERVED").sourceCrs())
+            (x, y, _) = np.array(places).T
+            crs = wkt_of(job.source("OBSERVED").sourceCrs())
             measured = table.numbers(field, "mV", job.progress)
             result = result.compared(*reproject(x, y, crs, model.crs), measured, job.progress)
         scale = ColourScale.stretched(result.points["difference"], about_zero=True)

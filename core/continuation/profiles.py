@@ -104,13 +104,15 @@ def _continued(
     distance, values = line.distance[has_value], observed[has_value]
     trend = line_through_ends(distance, values)
     nodes, even, measured = _resampled(distance, values - trend(distance))
-    step, eased = float(nodes[1] - nodes[0]), max(EASE_CELLS, nodes.size // 2)
+    step = float(nodes[1] - nodes[0])
+    eased = max(EASE_CELLS, nodes.size // 2)
     clear = min(PADDED_SHIFTS * abs(shift) / step, 100 * nodes.size)
     padded = np.zeros(fft.next_fast_len(int(max(PADDED_LENGTHS * nodes.size, clear)) + 2 * eased))
     padded[: nodes.size] = even
     padded[nodes.size :][:eased] = _beyond(even, eased)
     padded[::-1][:eased] = _beyond(even[::-1], eased)
-    k, spectrum = 2 * np.pi * fft.rfftfreq(padded.size, step), fft.rfft(padded)
+    k = 2 * np.pi * fft.rfftfreq(padded.size, step)
+    spectrum = fft.rfft(padded)
     damping = None
     if shift < 0:
         sums = ring_sums(k, np.abs(spectrum) ** 2 / measured, k[-1])

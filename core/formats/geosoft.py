@@ -54,7 +54,8 @@ class _Header:
     def transform(self, rows: int) -> GeoTransform:
         """For rows stored top first. The header's origin is the centre of the lower left cell."""
         width, height = (self.within, self.between)[:: self.sense]
-        cosine, sine = math.cos(math.radians(self.rotation)), math.sin(math.radians(self.rotation))
+        cosine = math.cos(math.radians(self.rotation))
+        sine = math.sin(math.radians(self.rotation))
         left, top = -width / 2, (rows - 0.5) * height
         x, y = self.x + left * cosine - top * sine, self.y + left * sine + top * cosine
         return x, width * cosine, height * sine, y, width * sine, -height * cosine
@@ -126,7 +127,8 @@ def _read_vectors(file: IO[bytes], path: Path, header: _Header, progress: Progre
             f"is truncated, or its header is damaged: it claims {header.per_vector:,} × "
             f"{header.vectors:,} cells, but holds only {present:,} bytes of data",
         )
-    shape, dtype = (header.vectors, header.per_vector), np.dtype(f"<{header.type_code}")
+    shape = (header.vectors, header.per_vector)
+    dtype = np.dtype(f"<{header.type_code}")
     require_room_to_read(shape, dtype, copies=3)
     file.seek(HEADER_BYTES)
     if not is_compressed:

@@ -32,7 +32,8 @@ def read_points(
     The coordinate columns and their CRS are found, unless `x`, `y` and `crs` give them. A table
     of distances is laid `along` a line, given as (x, y) vertices in `crs`.
     """
-    table, wkt = read_table(path, options, progress), projections.wkt_of(crs)
+    table = read_table(path, options, progress)
+    wkt = projections.wkt_of(crs)
     if along is not None:
         vertices = np.asarray(getattr(along, "coords", along), float)[:, :2]
         return lay_along(table, vertices, projections, wkt, distance, progress)
@@ -65,7 +66,8 @@ def from_geodataframe(frame: Any) -> Points:
     kinds = set(frame.geom_type.dropna()) - {"Point"}
     if kinds:
         raise InputError(f"The GeoDataFrame holds a {kinds.pop()}. Give one of single points.")
-    x, y = frame.geometry.x.to_numpy(float), frame.geometry.y.to_numpy(float)
+    x = frame.geometry.x.to_numpy(float)
+    y = frame.geometry.y.to_numpy(float)
     columns = {}
     for name, series in frame.drop(columns=frame.geometry.name).items():
         if series.dtype.kind in "fiu":

@@ -49,7 +49,8 @@ def read_grid(
             stored = source.read(band, masked=True)
             values = physical_values(stored, None, source.scales[index], source.offsets[index])
             wkt = wkt_of(crs or (source.crs and source.crs.to_wkt()))
-            transform, settings = source.transform.to_gdal(), settings_of(source.tags())
+            transform = source.transform.to_gdal()
+            settings = settings_of(source.tags())
             unit = unit or source.units[index] or str(settings.get("unit", ""))
     except (RasterioError, RasterioIOError) as error:
         raise InputError(

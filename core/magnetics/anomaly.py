@@ -49,10 +49,8 @@ class MagneticAnomaly:
             stride = int(np.ceil(np.sqrt(len(index) * len(self.solved) / MOST_CELLS_LISTED))) or 1
             index = index[(index[:, :2] % stride == 0).all(axis=1)]
             cells = (slice(None), *index.T)
-            normal, inverse = (
-                rock.normal[cells],
-                1 / np.where(kappa[cells] == 0, np.inf, kappa[cells]),
-            )
+            normal = rock.normal[cells]
+            inverse = 1 / np.where(kappa[cells] == 0, np.inf, kappa[cells])
             field = laminated(inverse, normal, each.sources[cells] - remanence[cells])
             vector = self.model.turn.T @ (
                 laminated(rock.kappa[cells], normal, field) + rock.remanence[cells]

@@ -23,10 +23,8 @@ class LayerSpectra:
         self, shape: tuple[int, ...], cell: Array, edges: Array, progress: Progress
     ) -> None:
         """`edges` are the heights of the layers' faces above the plane."""
-        self.shape, self.padded = (
-            shape[:2],
-            padded_shape(tuple(max(length, 2) for length in shape[:2])),
-        )
+        self.shape = shape[:2]
+        self.padded = padded_shape(tuple(max(length, 2) for length in shape[:2]))
         x, y = (
             (np.arange(length // 2 + 2) - 0.5) * step
             for length, step in zip(self.padded, cell, strict=False)
@@ -42,10 +40,8 @@ class LayerSpectra:
                 progress.check()
                 lines = np.moveaxis(part, axis, 0)
                 if axes.count(axis) == 1:
-                    lines[1:-1], lines[[0, -1]] = (
-                        fft.dst(lines[1:-1], 1, axis=0, workers=WORKERS),
-                        0,
-                    )
+                    lines[1:-1] = fft.dst(lines[1:-1], 1, axis=0, workers=WORKERS)
+                    lines[[0, -1]] = 0
                 else:
                     lines[:] = fft.dct(lines, 1, axis=0, workers=WORKERS)
 
@@ -53,10 +49,8 @@ class LayerSpectra:
         """For offsets from zero up to half of `length`: turn them into a real spectrum too."""
         for part, axes in zip(self._parts, AXES, strict=True):
             if axes.count(2) == 1:
-                part[..., 1:-1], part[..., [0, length // 2]] = (
-                    fft.dst(part[..., 1:-1], 1, workers=WORKERS),
-                    0,
-                )
+                part[..., 1:-1] = fft.dst(part[..., 1:-1], 1, workers=WORKERS)
+                part[..., [0, length // 2]] = 0
             else:
                 part[:] = fft.dct(part, 1, workers=WORKERS)
 
@@ -138,7 +132,8 @@ def field_on_planes(
     progress: Progress,
 ) -> Array:
     """H over the mesh's columns, on `count` planes that rise from `lowest` a layer at a time."""
-    layers, heights = mesh.shape[2], lowest + mesh.cell[2] * np.arange(count)
+    layers = mesh.shape[2]
+    heights = lowest + mesh.cell[2] * np.arange(count)
     edges = mesh.low[2] - heights[-1] + mesh.cell[2] * np.arange(layers + count)
     spectra = LayerSpectra(mesh.shape, mesh.cell, edges, progress.part(0, 0.6))
     length = fft.next_fast_len(layers + count - 1)

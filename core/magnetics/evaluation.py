@@ -49,7 +49,8 @@ def _summed(solved: Magnetised, earth: Array, places: Array, progress: Progress)
     mesh, half_space = solved.rock.mesh, solved.half_space
     if half_space is None:
         return field_at(mesh, solved.sources, places, progress)
-    field, is_above = np.zeros(places.shape), places[:, 2] >= half_space.level
+    field = np.zeros(places.shape)
+    is_above = places[:, 2] >= half_space.level
     for side in np.unique(is_above):
         field[is_above == side] = field_at(
             mesh, half_space.seen_from(solved.sources, side), places[is_above == side], progress

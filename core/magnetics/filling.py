@@ -83,10 +83,8 @@ def paint(means: Array, mesh: Mesh, solids: Sequence[Solid], progress: Progress)
     )
     cell_of = np.arange(x.size) // per_side * rows + np.arange(y.size)[:, np.newaxis] // per_side
     values = np.array([np.r_[polarised(s.kappa, s.remanence).ravel(), 1] for s in solids])
-    faces, is_dipping = (
-        np.unique([[s.top, s.bottom] for s in solids]),
-        any(s.drift.any() for s in solids),
-    )
+    faces = np.unique([[s.top, s.bottom] for s in solids])
+    is_dipping = any(s.drift.any() for s in solids)
     slabs: dict[tuple[object, ...], Array] = {}
 
     def slab_at(height: float) -> Array:
@@ -95,10 +93,8 @@ def paint(means: Array, mesh: Mesh, solids: Sequence[Solid], progress: Progress)
         key = (*present, height * is_dipping)
         if key not in slabs:
             slabs.clear()
-            slabs[key], is_taken = (
-                np.zeros((values.shape[1], columns * rows)),
-                np.zeros(cell_of.shape, bool),
-            )
+            slabs[key] = np.zeros((values.shape[1], columns * rows))
+            is_taken = np.zeros(cell_of.shape, bool)
             for index in reversed(present):
                 solid = solids[index]
                 rings = [ring + solid.drift * (solid.top - height) for ring in solid.rings]
@@ -135,7 +131,8 @@ def mixed(
     means: Array, mesh: Mesh, demagnetise: bool, half_space: HalfSpace | None = None
 ) -> MeshedRock:
     """The rock that the mean `polarised` values describe."""
-    along, across = means[0], means[1] / (1 - means[1, 0]) if demagnetise else means[0]
+    along = means[0]
+    across = means[1] / (1 - means[1, 0]) if demagnetise else means[0]
     # Whole cells differ by rounding alone, and are much quicker to solve when they do not.
     np.copyto(
         across[0],

@@ -47,7 +47,8 @@ def mesh_terrain(
     )
     if solids:
         body_low, body_high = box_of(solids)
-        low, high = np.minimum(low, body_low[:2]), np.maximum(high, body_high[:2])
+        low = np.minimum(low, body_low[:2])
+        high = np.maximum(high, body_high[:2])
         reach = max(reach, body_high[2] - level, level - body_low[2])
 
     pixel = np.array(dem.cell_size)
@@ -59,10 +60,8 @@ def mesh_terrain(
         # Whole cells to a pixel, or whole pixels to a cell.
         ratio = size / pixel
         across = pixel * np.where(ratio < 1, 1 / np.rint(1 / np.minimum(ratio, 1)), np.rint(ratio))
-        first, last = (
-            np.floor((low - margin - dem_low) / across + 1e-6),
-            np.ceil((high + margin - dem_low) / across - 1e-6),
-        )
+        first = np.floor((low - margin - dem_low) / across + 1e-6)
+        last = np.ceil((high + margin - dem_low) / across - 1e-6)
         thickness = size if model.cell else max(min(size, clearance / 2), size / 4)
         layers = max(round(reach / thickness), 1 if model.cell else FEWEST_LAYERS)
         shape = (*(int(max(count, 1)) for count in last - first), 2 * layers)
@@ -137,10 +136,8 @@ def _departures(model: MagneticModel, terrain: Terrain, level: float) -> tuple[A
     if is_open or not differs.any():
         low, high = model.to_mesh(*np.reshape(dem.bounds, (2, 2)).T)
         return low, high, is_open
-    centres, half = (
-        model.to_mesh(*(axis[differs] for axis in dem.cell_centres())),
-        np.array(dem.cell_size) / 2,
-    )
+    centres = model.to_mesh(*(axis[differs] for axis in dem.cell_centres()))
+    half = np.array(dem.cell_size) / 2
     return centres.min(axis=0) - half, centres.max(axis=0) + half, False
 
 

@@ -55,7 +55,8 @@ class Solver:
             )
             for index, rock in enumerate(rocks)
         ]
-        felt, late = [np.zeros((3, NODES, NODES, NODES)) for _ in solved], progress.part(1, 1)
+        felt = [np.zeros((3, NODES, NODES, NODES)) for _ in solved]
+        late = progress.part(1, 1)
         for _ in range(MOST_ROUNDS):
             is_settled = True
             for index, own in enumerate(solved):
@@ -87,11 +88,9 @@ def _respond(
     def gathered(values: Array) -> Array:
         return values.reshape(len(values), -1).take(active, axis=1)
 
-    kappa, normal, sources = (
-        gathered(kappa),
-        gathered(rock.normal),
-        np.zeros(fixed.shape, np.float32),
-    )
+    kappa = gathered(kappa)
+    normal = gathered(rock.normal)
+    sources = np.zeros(fixed.shape, np.float32)
     scale = np.sqrt(np.abs(kappa) / (1 + np.abs(kappa) / 3))
     diagonal = np.where(kappa < 0, -1, 1).astype(np.float32) / (1 + np.abs(kappa) / 3)
 

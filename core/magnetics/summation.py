@@ -29,7 +29,8 @@ Kernel = Callable[[list[Array], Array], Array]
 
 def field_at(mesh: Mesh, sources: Array, places: Array, progress: Progress) -> Array:
     """H in A/m, with a row for each place."""
-    field, whole = np.zeros(places.shape), tuple(slice(0, length) for length in mesh.shape)
+    field = np.zeros(places.shape)
+    whole = tuple(slice(0, length) for length in mesh.shape)
     corners, weights = _corners(mesh, sources, whole)
     if len(corners) <= FEW_CORNERS:
         return _summed(_corner_field, corners, weights, places, progress)

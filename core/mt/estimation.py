@@ -49,7 +49,10 @@ def hall_estimate(
     """
     require_positive("error floor", error_floor)
     east, north, up = direction(earth.inclination, earth.declination)
-    stations, fitted, numbers, verdicts = soundings.by_station(), {}, [], []
+    stations = soundings.by_station()
+    fitted = {}
+    numbers = []
+    verdicts = []
     for index, station in enumerate(stations):
         progress.step(index / len(stations))
         size = np.abs(station.values[:, 1:2] - station.values[:, 2:3]) / 2
@@ -72,7 +75,8 @@ def hall_estimate(
             errors,
             np.array([north, east, -up]),
         )
-        fitted[own.station[0]], (verdict, reason) = (own, fit), _judged(own, errors / size, fit)
+        fitted[own.station[0]] = (own, fit)
+        (verdict, reason) = _judged(own, errors / size, fit)
         bound = abs(fit.hall) + 2 * fit.hall_error if verdict == BOUNDED else np.nan
         numbers.append([fit.hall, fit.hall_error, bound, fit.twist, fit.misfit])
         verdicts.append((verdict, reason))

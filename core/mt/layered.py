@@ -71,10 +71,8 @@ def mt_layered(
     decides the smallest σ_H that would show. The station lies at the origin of `frame`.
     """
     require_positive("measurement error", error)
-    times, frame = (
-        checked(periods if isinstance(periods, str) else np.array(periods)),
-        frame or Frame(),
-    )
+    times = checked(periods if isinstance(periods, str) else np.array(periods))
+    frame = frame or Frame()
 
     def sounding(own: Layers) -> Soundings:
         values = np.pad(
@@ -83,7 +81,8 @@ def mt_layered(
         x, y = np.reshape(frame.origin, (2, 1))
         return modelled(["layered"], x, y, times, values[np.newaxis], own, error, frame, crs)
 
-    smallest, made = _smallest_hall(layers, times, error), sounding(layers)
+    smallest = _smallest_hall(layers, times, error)
+    made = sounding(layers)
     ratios = np.abs(hall_ratio(made.values))
     notes = [
         f"The Hall ratio is at most {ratios.max():.3g}, at {rounded(times[ratios.argmax()])} s.",

@@ -78,11 +78,9 @@ class HallMap:
     def grid(self, pixel: float = 0.0) -> Grid:
         """By inverse distance, and empty further than one spacing from any station."""
         require_not_negative("cell size", pixel, "Zero lets Tellura choose it.")
-        own, frame, reach = (
-            self.at_period.taken(self._mapped),
-            self.at_period.frame,
-            REACH * self._spacing,
-        )
+        own = self.at_period.taken(self._mapped)
+        frame = self.at_period.frame
+        reach = REACH * self._spacing
         places = frame.to_axes(own.x, own.y)
         box = np.array([places.min(axis=0) - reach, places.max(axis=0) + reach])
         longest = np.ptp(box, axis=0).max()

@@ -37,7 +37,8 @@ def mode_split(ratio: Array) -> Array:
 
 def polar(values: Array, azimuths: Array) -> tuple[Array, Array]:
     """|Z_xy| and |Z_xx|, with x toward each azimuth in degrees."""
-    cosine, sine = np.cos(np.radians(azimuths)), np.sin(np.radians(azimuths))
+    cosine = np.cos(np.radians(azimuths))
+    sine = np.sin(np.radians(azimuths))
     xx, xy, yx, yy = np.moveaxis(values[..., :4, np.newaxis], -2, 0)
     across = xy * cosine**2 - yx * sine**2 + (yy - xx) * sine * cosine
     return np.abs(across), np.abs(xx * cosine**2 + yy * sine**2 + (xy + yx) * sine * cosine)

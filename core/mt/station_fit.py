@@ -61,7 +61,8 @@ def fit_station(periods: Array, values: Array, errors: Array, along_field: Array
     residual = (values - modelled) / errors
     misfit = float(np.sqrt(np.mean(np.abs(residual) ** 2) / 2))
     error = problem.usual_sigma * np.sqrt(covariance[-4, -4]) * max(misfit, 1)
-    hall, twist = problem.usual_sigma * unknowns[-4], np.degrees(unknowns[-3])
+    hall = problem.usual_sigma * unknowns[-4]
+    twist = np.degrees(unknowns[-3])
     return StationFit(
         float(hall),
         float(error),
@@ -78,18 +79,17 @@ class _Problem:
     """The unknowns: ln σ of each layer, σ_H over the usual σ, twist, shear and anisotropy."""
 
     def __init__(self, periods: Array, values: Array, errors: Array, along_field: Array) -> None:
-        self._periods, self._values, self._errors, self._along = (
-            periods,
-            values,
-            errors,
-            along_field,
-        )
+        self._periods = periods
+        self._values = values
+        self._errors = errors
+        self._along = along_field
         trace, mean = (values[:, 0] + values[:, 3]) / 2, (values[:, 1] - values[:, 2]) / 2
         rho = apparent_resistivity(np.hypot(np.abs(trace), np.abs(mean)), periods)
         reach = np.maximum.accumulate(np.sqrt(rho * periods / (2 * np.pi * MU)))
         count = min(int(LAYERS_PER_DECADE * np.log10(8 * reach[-1] / reach[0])), MOST_LAYERS)
         depths = np.geomspace(reach[0] / 4, 2 * reach[-1], count)
-        self._thickness, self.usual_sigma = np.diff(depths, prepend=0), 1 / float(np.median(rho))
+        self._thickness = np.diff(depths, prepend=0)
+        self.usual_sigma = 1 / float(np.median(rho))
         logs = np.interp(np.log(np.r_[depths, depths[-1]]), np.log(reach), -np.log(rho))
         twist = np.arctan2(
             np.median((trace * mean.conj()).real / rho * periods),
@@ -120,7 +120,8 @@ class _Problem:
     def slopes(self, unknowns: Array) -> Array:
         """With the two normal waves taken as circular, which makes each a scalar problem."""
         trials = unknowns + np.vstack([0 * unknowns, 1e-6 * np.eye(unknowns.size)])
-        sigma, hall = np.exp(trials[:, :-4]).T, self.usual_sigma * trials[:, -4]
+        sigma = np.exp(trials[:, :-4]).T
+        hall = self.usual_sigma * trials[:, -4]
         level = sigma + hall**2 * (1 - self._along[2] ** 2) / (2 * sigma)
         waves = np.sqrt(level + 1j * hall * self._along[2] * np.array([[[1]], [[-1]]])).swapaxes(
             0, 1

@@ -92,7 +92,9 @@ def _sides_above(ends: Array, places: Array) -> Any:
     order = np.argsort(places.real)
     first, last = np.sort(np.searchsorted(places.real[order], ends.real), axis=1).T
     side, rank = runs(first, last)
-    start, step, place = ends[side, 0], ends[side, 1] - ends[side, 0], order[rank]
+    start = ends[side, 0]
+    step = ends[side, 1] - ends[side, 0]
+    place = order[rank]
     is_above = cross(step, places[place] - start) * step.real < 0
     return _ones(place[is_above], side[is_above], (places.size, len(ends)))
 

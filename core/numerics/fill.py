@@ -79,7 +79,8 @@ def _fill_level(
     stiffness = _Stiffness(
         (unit / cell[0]) ** 2, (unit / cell[1]) ** 2, (unit / reach) ** 2, tension
     )
-    unknowns, dense_cost = int(np.count_nonzero(empty)), DENSE_SHARE * values.size
+    unknowns = int(np.count_nonzero(empty))
+    dense_cost = DENSE_SHARE * values.size
     steps = int(np.clip(EFFORT / max(min(unknowns, dense_cost), 1), FEWEST_STEPS, MOST_STEPS))
     relax = _relax_dense if unknowns > dense_cost else _relax_sparse
     relax(values, empty, stiffness, steps, progress)

@@ -146,7 +146,8 @@ class _Search:
         return self._costly(unknowns)
 
     def _slopes(self, unknowns: Array) -> Array:
-        here, neighbours = self._cheap(unknowns), self._neighbours(unknowns, CHEAP_STEP)
+        here = self._cheap(unknowns)
+        neighbours = self._neighbours(unknowns, CHEAP_STEP)
         changes = np.column_stack([self._cheap(moved) - here for moved in neighbours])
         return changes / np.diag(neighbours - unknowns) + self._defect_slopes
 

@@ -59,7 +59,9 @@ def conjugate_gradients(
         # The product's memory is reused: fresh arrays cost more than the sums on large grids.
         residual -= np.multiply(product, alignment / curvature, out=product)
         solution += np.multiply(direction, alignment / curvature, out=product)
-        previous, remaining, steps = alignment, dot(residual, residual), steps + 1
+        previous = alignment
+        remaining = dot(residual, residual)
+        steps = steps + 1
     share = float(np.sqrt(remaining / first))
     return solution * scale, Convergence(share <= tolerance, steps, share)
 
@@ -73,7 +75,8 @@ def generalised_residual(
     progress: Progress = SILENT,
 ) -> tuple[Array, Convergence]:
     """Solve any complex system (GMRES), from zero, and afresh after every `kept` steps."""
-    solution, first = np.zeros_like(right_side), float(np.linalg.norm(right_side))
+    solution = np.zeros_like(right_side)
+    first = float(np.linalg.norm(right_side))
     basis = np.empty((kept + 1, right_side.size), complex)
     residual, share, steps = right_side, float(first > 0), 0
     while share > tolerance and steps < most_steps:
@@ -82,12 +85,12 @@ def generalised_residual(
         basis[0], turns = residual / goal[0], np.eye(kept + 1, dtype=complex)
         for last in range(min(kept, most_steps - steps)):
             progress.step(math.log(min(share, 1)) / math.log(tolerance))
-            new, known, column = apply(basis[last]), basis[: last + 1], projected[: last + 2, last]
+            new = apply(basis[last])
+            known = basis[: last + 1]
+            column = projected[: last + 2, last]
             for _ in range(2):
-                before, overlaps = (
-                    np.linalg.norm(new),
-                    np.einsum("ij,j->i", known, new.conj()).conj(),
-                )
+                before = np.linalg.norm(new)
+                overlaps = np.einsum("ij,j->i", known, new.conj()).conj()
                 new -= np.einsum("i,ij->j", overlaps, known)
                 column[:-1] += overlaps
                 column[-1] = np.linalg.norm(new)
@@ -116,7 +119,8 @@ def minimum_residual(
     progress: Progress = SILENT,
 ) -> tuple[Array, Convergence]:
     """Solve a symmetric system that need not be definite (MINRES), starting from zero."""
-    solution, first = np.zeros_like(right_side), dot(right_side, right_side) ** 0.5
+    solution = np.zeros_like(right_side)
+    first = dot(right_side, right_side) ** 0.5
     if first == 0:
         return solution, Convergence(True, 0, 0.0)
     basis, earlier_basis = right_side / first, np.zeros_like(right_side)
@@ -134,7 +138,10 @@ def minimum_residual(
         pivot = cosine * diagonal - earlier_cosine * sine * coupling
         near, far = sine * diagonal + earlier_cosine * cosine * coupling, earlier_sine * coupling
         norm = math.hypot(pivot, following)
-        earlier_cosine, earlier_sine, cosine, sine = cosine, sine, pivot / norm, following / norm
+        earlier_cosine = cosine
+        earlier_sine = sine
+        cosine = pivot / norm
+        sine = following / norm
         direction, earlier_direction = (
             (basis - near * direction - far * earlier_direction) / norm,
             direction,

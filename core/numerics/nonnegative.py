@@ -23,7 +23,8 @@ def dense_nonnegative(matrix: Array, data: Array) -> tuple[Array, Convergence]:
     scipy's `nnls` fails on some problems in releases 1.12 to 1.15, so its answer is checked
     against the conditions of optimality, and a slower solver takes over if it must.
     """
-    sizes, scale = np.linalg.norm(matrix, axis=0), float(np.linalg.norm(data)) or 1.0
+    sizes = np.linalg.norm(matrix, axis=0)
+    scale = float(np.linalg.norm(data)) or 1.0
     sizes[sizes == 0] = 1
     system = np.column_stack([matrix / sizes, data / scale])
     if len(system) > 2 * system.shape[1]:
@@ -35,7 +36,8 @@ def dense_nonnegative(matrix: Array, data: Array) -> tuple[Array, Convergence]:
         return float(np.abs(np.where(x > 0, gradient, np.minimum(gradient, 0))).max())
 
     try:
-        solution, solvers = optimize.nnls(matrix, data, maxiter=30 * sizes.size)[0], 1
+        solution = optimize.nnls(matrix, data, maxiter=30 * sizes.size)[0]
+        solvers = 1
     except (RuntimeError, ValueError, np.linalg.LinAlgError):
         solution, solvers = np.zeros(sizes.size), 1
     if not violation(solution) <= OPTIMAL or solution.min() < 0:
@@ -68,11 +70,15 @@ def nonnegative_deconvolution(
     unknown[window] = start
     predicted = blur.inverse(blur.factors * blur.transform(unknown))
     left = excess_of(predicted[window])
-    best, least, earlier, check = start, dot(left, left) ** 0.5, np.inf, FIRST_CHECK
+    best = start
+    least = dot(left, left) ** 0.5
+    earlier = np.inf
+    check = FIRST_CHECK
     for step in range(1, MOST_STEPS + 1):
         progress.check()
         # Each state is reflected in its own constraint; outside the window there is none to meet.
-        inside, excess = unknown[window].copy(), excess_of(predicted[window]) / (1 + DATA_WEIGHT)
+        inside = unknown[window].copy()
+        excess = excess_of(predicted[window]) / (1 + DATA_WEIGHT)
         predicted[window] -= 2 * excess
         unknown[window] = -np.abs(inside)
         spectrum = share * blur.transform(predicted)

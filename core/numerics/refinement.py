@@ -62,7 +62,9 @@ def _honouring(
 
 class _Refiner:
     def __init__(self, mesh: Triangulation, max_area: float) -> None:
-        self._mesh, self._max_area, self._given = mesh, max_area, len(mesh.places)
+        self._mesh = mesh
+        self._max_area = max_area
+        self._given = len(mesh.places)
         self._usual = side_for(max_area)
         self._far_end: dict[Side, int] = {}
 
@@ -81,7 +83,8 @@ class _Refiner:
             if mesh.apex.get((a, b)) != c:
                 continue
             u, v = mesh.places[b] - mesh.places[a], mesh.places[c] - mesh.places[a]
-            area, shortest = (u.conjugate() * v).imag / 2, min(abs(u), abs(v), abs(u - v))
+            area = (u.conjugate() * v).imag / 2
+            shortest = min(abs(u), abs(v), abs(u - v))
             if shortest < SHORTEST * self._usual and area <= self._max_area:
                 continue
             radius = (abs(u) ** 2 * v - abs(v) ** 2 * u) / (4j * area)

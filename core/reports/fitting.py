@@ -86,7 +86,8 @@ def _maps(fit: MagneticFit) -> Any:
             part = (slice(None, None, math.ceil(max(x.shape) / MAP_PIXELS)),) * 2
             marks = axes.pcolormesh(x[part], y[part], values[part], **colours(own))
         else:
-            size, dots = np.clip(15_000 / rows.size, 1, 40), [a.flat[rows] for a in (x, y, values)]
+            size = np.clip(15_000 / rows.size, 1, 40)
+            dots = [a.flat[rows] for a in (x, y, values)]
             marks = axes.scatter(*dots[:2], size, dots[2], linewidths=0, **colours(own))
         for model, style in ((fit.start, "--"), (fit.model, "-")):
             _outline(axes, [[model.to_mesh(*r.T) for r in b.rings] for b in model.bodies], style)

@@ -31,7 +31,8 @@ def section_report(
 
     `lines` numbers the line or hole of each station. `observed` is distances and their anomaly.
     """
-    section, page = result.solved.section, Page(f"{name}: magnetic section")
+    section = result.solved.section
+    page = Page(f"{name}: magnetic section")
     page.warnings(section.warnings)
     page.points(described(section))
     labels = np.zeros(result.dt.size) if lines is None else lines

@@ -18,7 +18,8 @@ ZONES_LISTED, READINGS_DRAWN = 50, 20_000
 
 def seepage_profile_report(result: SeepageProfiles, name: str = "Seepage") -> Page:
     """The potential and the difference, along the tracks with the strongest signal."""
-    points, page = result.points, Page(f"{name}: a dipole of {metres(result.base)}")
+    points = result.points
+    page = Page(f"{name}: a dipole of {metres(result.base)}")
     peak = np.fmax.reduce(np.abs(points["difference"]))
     page.points([f"The greatest difference is {rounded(peak)} mV. It is front less rear."])
     for label, rows in _strongest(points["line"], points["difference"]):
@@ -63,7 +64,9 @@ def design_report(design: SurveyDesign, name: str = "Seepage") -> Page:
 
 def inversion_report(result: SeepageInversion, name: str = "Survey") -> Page:
     """The map of current with its zones, and the fit along the strongest tracks."""
-    page, points, zones = Page(f"{name}: seepage"), result.residuals, result.zones
+    page = Page(f"{name}: seepage")
+    points = result.residuals
+    zones = result.zones
     page.warnings(result.warnings)
     page.points(result.notes)
     figure, (axes,) = panels(1, height=6)
@@ -98,7 +101,8 @@ def inversion_report(result: SeepageInversion, name: str = "Survey") -> Page:
 
 def _draw_fit(axes: Any, points: Any, rows: Array) -> None:
     distance, modelled = points["travelled"][rows], points["modelled"][rows]
-    levelled, is_spike = modelled + points["residual"][rows], points["weight"][rows] == 0
+    levelled = modelled + points["residual"][rows]
+    is_spike = points["weight"][rows] == 0
     axes.plot(distance[~is_spike], levelled[~is_spike], ".", color=INK, ms=3)
     axes.plot(distance[is_spike], levelled[is_spike], "x", color=GREY)
     axes.plot(distance, modelled, color=RED)

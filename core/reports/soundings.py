@@ -22,7 +22,9 @@ STATIONS_DRAWN, STATIONS_LISTED = 60, 2000
 
 def layered_report(result: LayeredResponse, name: str = "Layers") -> Page:
     """The usual and the mode curves with and without σ_H, and polar diagrams."""
-    page, layers, soundings = Page(f"{name}: layered sounding"), result.layers, result.soundings
+    page = Page(f"{name}: layered sounding")
+    layers = result.layers
+    soundings = result.soundings
     page.warnings(result.warnings)
     page.points(result.notes)
     page.table(
@@ -87,7 +89,8 @@ def hall_estimate_report(result: HallEstimates, name: str = "Soundings") -> Page
     best = sorted(result.fitted.items(), key=lambda item: item[1][1].misfit)[:LINES_DRAWN]
     for title, (station, fit) in best:
         figure, plots = panels(2, height=2.8)
-        ratio, error = hall_ratio(station.values), hall_ratio_error(station.values, station.errors)
+        ratio = hall_ratio(station.values)
+        error = hall_ratio_error(station.values, station.errors)
         for axes, part, label in zip(plots, (np.real, np.imag), ("Re h", "Im h"), strict=True):
             axes.errorbar(
                 station.period, part(ratio), np.nan_to_num(error), fmt=".", color=INK, lw=0.6

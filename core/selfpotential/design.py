@@ -106,7 +106,8 @@ def seepage_survey_design(
     row = {name: float(values[best]) for name, values in columns.items()}
     advice = _advice(row)
     (progress.info if is_seen.any() else progress.warn)(advice)
-    table, lines = Table(columns, units, settings=settings), plans[which_gap[best]]
+    table = Table(columns, units, settings=settings)
+    lines = plans[which_gap[best]]
     return SurveyDesign(
         table, lines, row["base"], row["spacing"], row["range"], bool(is_seen.any()), advice
     )

@@ -32,7 +32,8 @@ def convolution_for(
     # Times the distance, the series is nearly constant, so a short table is exact enough.
     logs = np.linspace(math.log(cell.min() / 2), math.log(2 * math.hypot(x[-1], y[-1])), 4000)
     table = images.of_point(np.exp(logs)) * np.exp(logs)
-    slopes, kernel = np.diff(table), np.empty((rows, columns), np.float32)
+    slopes = np.diff(table)
+    kernel = np.empty((rows, columns), np.float32)
 
     def fill(part: slice) -> None:
         distance = np.sqrt(np.maximum(x**2 + y[part, np.newaxis] ** 2, cell.min() ** 2))

@@ -36,7 +36,8 @@ class Images:
             water.resistivity + water.bed_resistivity
         )
         above_bed = max(depth - water.electrode_depth, 0)
-        block, shares = np.array([above_bed, 2 * depth - above_bed]), np.ones(2)
+        block = np.array([above_bed, 2 * depth - above_bed])
+        shares = np.ones(2)
         heights, strengths, span, factor = [block], [shares], 2 * depth, -k
         while abs(factor) > TOLERANCE and span < 1e15 * depth:
             heights.append(block + span)
@@ -44,7 +45,8 @@ class Images:
             block, shares = np.r_[block, heights[-1]], np.r_[shares, strengths[-1]]
             span, factor = 2 * span, factor**2
             if block.size > NODES_PER_OCTAVE:
-                nodes, degree = chebyshev.chebpts1(NODES_PER_OCTAVE), NODES_PER_OCTAVE - 1
+                nodes = chebyshev.chebpts1(NODES_PER_OCTAVE)
+                degree = NODES_PER_OCTAVE - 1
                 moments = shares @ chebyshev.chebvander(2 * block / span - 1, degree)
                 shares = np.linalg.solve(chebyshev.chebvander(nodes, degree).T, moments)
                 block = span * (nodes + 1) / 2

@@ -147,7 +147,8 @@ class SeepageModel:
         """The bathymetry's bounds, the current's, or the zones' with room for their anomaly."""
         if grid := self.water.bathymetry or (None if self.zones else self.current):
             return grid.bounds
-        low, high = self.boxes[:, 0].min(axis=0), self.boxes[:, 1].max(axis=0)
+        low = self.boxes[:, 0].min(axis=0)
+        high = self.boxes[:, 1].max(axis=0)
         room = 1.5 * np.ptp(self.boxes, axis=1).max() + 10 * self.water.deepest
         (west, east), (south, north) = self.frame.from_axes(*np.array([low - room, high + room]).T)
         return west, south, east, north

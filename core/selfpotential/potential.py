@@ -60,11 +60,13 @@ def seepage_potential(
     each uniform, and the far ends of the pores are taken as too deep to matter.
     """
     cells = _cells(model, bounds, pixel)
-    edges, convergence = on_axes(cells, model.frame)[1], Convergence(True, 0, 0.0)
+    edges = on_axes(cells, model.frame)[1]
+    convergence = Convergence(True, 0, 0.0)
     if model.frame.warning:
         progress.warn(model.frame.warning)
     if model.water.bathymetry is None:
-        volts, is_wet = flat_potential(model, edges, progress), np.array(True)
+        volts = flat_potential(model, edges, progress)
+        is_wet = np.array(True)
     else:
         x, y = map(centres_of, edges)
         is_wet = Bed(model.water, model.frame).at(np.stack(np.meshgrid(x, y), axis=-1)) > 0
@@ -88,7 +90,8 @@ def potential_at(model: SeepageModel, places: Array, progress: Progress) -> Arra
     if model.water.bathymetry:
         nodes, volts, _ = _by_volumes(model, box, progress)
         return MILLIVOLTS * (cubic_weights(*nodes, places) @ volts.ravel())
-    images, total = Images.of(model.water, model.water.deepest), np.zeros(len(places))
+    images = Images.of(model.water, model.water.deepest)
+    total = np.zeros(len(places))
     for index, (zone, rings) in enumerate(zip(model.zones, model.outlines, strict=True)):
         part = progress.part(index / len(model.zones), (index + 1) / len(model.zones))
         total += zone.current * images.of_polygon(rings, places, part)

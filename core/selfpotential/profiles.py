@@ -121,5 +121,6 @@ def _stations(length: float, base: float, step: float) -> Array:
     """Whole steps from the start, at which both electrodes are on the track."""
     if length < base:
         return np.zeros(0)
-    first, last = np.ceil(base / 2 / step - 1e-6), np.floor((length - base / 2) / step + 1e-6)
+    first = np.ceil(base / 2 / step - 1e-6)
+    last = np.floor((length - base / 2) / step + 1e-6)
     return step * np.arange(first, last + 1) if last >= first else np.array([length / 2])

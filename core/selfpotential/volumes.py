@@ -26,7 +26,8 @@ class Volumes:
         lateral, vertical = _columns(water, mesh.depths, bed)
         self._bed = _Level(water, mesh.depths, bed, bed)
         self._electrodes = _Level(water, mesh.depths, bed, np.minimum(water.electrode_depth, bed))
-        (dx, dy), self._areas = map(np.diff, mesh.edges), areas_of(mesh.edges)
+        (dx, dy) = map(np.diff, mesh.edges)
+        self._areas = areas_of(mesh.edges)
         dy = dy[:, np.newaxis]
         self._links = [
             vertical * self._areas,
@@ -100,7 +101,8 @@ class _Layered:
         (x_rates, self._x), (y_rates, self._y) = map(_modes, mesh.edges, leaks)
         # What each node loses other than downward. Summed so, it has no cancellation.
         rates, loss = x_rates + y_rates[:, np.newaxis], 0.0
-        self._pivots, self._vertical = np.empty(mesh.shape, np.float32), vertical.astype(np.float32)
+        self._pivots = np.empty(mesh.shape, np.float32)
+        self._vertical = vertical.astype(np.float32)
         for layer, down in enumerate(np.r_[vertical, floor]):
             own = lateral[layer] * rates + loss
             self._pivots[layer], loss = 1 / (own + down), own * down / (own + down)
@@ -124,7 +126,8 @@ def _resistance(water: Water, bed: Array, depth: Array) -> Array:
 
 def _columns(water: Water, nodes: Array, bed: Array) -> tuple[Array, Array]:
     """Each node's conductance sideways (S), and that between nodes (S/m²)."""
-    lateral, vertical = np.zeros((nodes.size, *bed.shape)), np.empty((nodes.size - 1, *bed.shape))
+    lateral = np.zeros((nodes.size, *bed.shape))
+    vertical = np.empty((nodes.size - 1, *bed.shape))
     for layer, thickness in enumerate(np.diff(nodes)):
         wet = np.clip(bed - nodes[layer], 0, thickness)
         upper, lower = wet * water.resistivity, (thickness - wet) * water.bed_resistivity

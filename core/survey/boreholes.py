@@ -33,11 +33,9 @@ def along_boreholes(
             raise InputError(
                 f"The borehole in {holes.place(index)} has no length. Give its vertices their z."
             )
-        vertices, legs, ends = (
-            path[np.r_[True, lengths > 0]],
-            legs[lengths > 0],
-            np.cumsum(lengths[lengths > 0]),
-        )
+        vertices = path[np.r_[True, lengths > 0]]
+        legs = legs[lengths > 0]
+        ends = np.cumsum(lengths[lengths > 0])
         own_step = step or round_number(ends[-1] / STATIONS_PER_HOLE)
         require_memory(
             2000.0 * len(paths) * ends[-1] / own_step,

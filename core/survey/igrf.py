@@ -60,7 +60,8 @@ def igrf(
     along_axis = surface[..., 2] + elevation * np.sin(geodetic)
     radius = np.hypot(from_axis, along_axis)
     # Of the colatitude. A hair off the pole, the east component has its limit.
-    sine, cosine = np.maximum(from_axis / radius, 1e-12), along_axis / radius
+    sine = np.maximum(from_axis / radius, 1e-12)
+    cosine = along_axis / radius
     outward, southward, east = np.zeros((3, *radius.shape))
     for order in range(DEGREE + 1):
         along, across = np.cos(order * angle), np.sin(order * angle)

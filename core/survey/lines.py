@@ -99,7 +99,8 @@ def _groups(points: Points, line_field: str, placed: Array) -> list[tuple[str, A
 
 
 def _ordered(name: str, rows: Array, places: Array, usable: Array) -> Line:
-    count, distinct = np.count_nonzero(usable), len(np.unique(places[usable], axis=0))
+    count = np.count_nonzero(usable)
+    distinct = len(np.unique(places[usable], axis=0))
     if count > 1 and distinct == 1:
         raise InputError(
             f"all {count} stations are in one place. Check the coordinates and the line field."

@@ -48,7 +48,9 @@ class Profile:
     def project(self, x: Array, y: Array) -> tuple[Array, Array]:
         """How far along the line the nearest place on it is, and how far away."""
         east, north = self.frame.to_local(x, y)
-        distance, away, travelled = np.full(x.shape, np.nan), np.full(x.shape, np.inf), 0.0
+        distance = np.full(x.shape, np.nan)
+        away = np.full(x.shape, np.inf)
+        travelled = 0.0
         for start, step in zip(self._local, np.diff(self._local), strict=False):
             if step:
                 seen = (east + 1j * north - start) * abs(step) / step

@@ -18,7 +18,8 @@ EXTRAS = {"elevation": "m", "inclination": "°", "declination": "°", "rotation"
 
 def turning(degrees: Array | float) -> Array:
     """From north and east to axes turned this far clockwise."""
-    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    cosine = np.cos(np.radians(degrees))
+    sine = np.sin(np.radians(degrees))
     return np.moveaxis(np.array([[cosine, sine], [-sine, cosine]]), (0, 1), (-2, -1))
 
 
@@ -69,7 +70,8 @@ class Soundings:
                 f"The period in {place} is empty, zero or negative. Mend or delete it."
             )
         extras = {name: table.numbers(name) for name in EXTRAS if table.find(name)}
-        names, values = text_column(cells_of(table["station"])), columns("re") + 1j * columns("im")
+        names = text_column(cells_of(table["station"]))
+        values = columns("re") + 1j * columns("im")
         return cls(
             names,
             period,
@@ -145,7 +147,9 @@ class Soundings:
 def turned(values: Array, errors: Array, degrees: Array | float) -> tuple[Array, Array]:
     """Errors are taken as independent. Rows that are not turned keep their known parts."""
     degrees = degrees + np.zeros(len(values))
-    rows, values, errors = np.flatnonzero(degrees % 360), values.copy(), errors.copy()
+    rows = np.flatnonzero(degrees % 360)
+    values = values.copy()
+    errors = errors.copy()
     turn = turning(degrees[rows])
     for part, matrix in (
         (slice(4), np.einsum("nij,nkl->nikjl", turn, turn).reshape(-1, 4, 4)),

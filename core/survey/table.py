@@ -147,7 +147,9 @@ def require_name(wanted: str, names: Iterable[str]) -> str:
 def distinct_names(names: Iterable[str]) -> list[str]:
     """Names that differ even in a format blind to letter case. Blank ones become field_N."""
     names = [name or f"field_{place}" for place, name in enumerate(names, 1)]
-    reserved, taken, result = {name.casefold() for name in names}, dict[str, int](), []
+    reserved = {name.casefold() for name in names}
+    taken = dict[str, int]()
+    result = []
     for name in names:
         key, unique = name.casefold(), name
         while unique.casefold() in taken or (unique != name and unique.casefold() in reserved):

@@ -55,12 +55,10 @@ class FittingPanel(QgsDockWidget):
     def __init__(self, iface: Any) -> None:
         super().__init__("Tellura: fitting", iface.mainWindow() if iface else None)
         self.setObjectName("TelluraFitting")
-        self.settings, self.plot, self.misfit, self.message = (
-            Settings(),
-            CurvesPlot(),
-            QLabel(),
-            QLabel(),
-        )
+        self.settings = Settings()
+        self.plot = CurvesPlot()
+        self.misfit = QLabel()
+        self.message = QLabel()
         self.buttons = {title: QPushButton(title) for title in (*BUTTONS, "Stop")}
         self._lay_out()
         self.latest, self._soon = Latest(self), QTimer(self)
@@ -90,7 +88,10 @@ class FittingPanel(QgsDockWidget):
             task.waitForFinished(0)
 
     def _lay_out(self) -> None:
-        form, right, row, both = QScrollArea(), QWidget(), QHBoxLayout(), QSplitter()
+        form = QScrollArea()
+        right = QWidget()
+        row = QHBoxLayout()
+        both = QSplitter()
         form.setWidget(self.settings)
         form.setWidgetResizable(True)
         form.setMinimumWidth(self.settings.minimumSizeHint().width() + 24)
@@ -159,14 +160,14 @@ class FittingPanel(QgsDockWidget):
             button.setEnabled(bool(self._running) if title == "Stop" else is_ready)
 
     def _run(self, title: str) -> None:
-        parameters, context, log = self.settings.parameters(), QgsProcessingContext(), _Log()
+        parameters = self.settings.parameters()
+        context = QgsProcessingContext()
+        log = _Log()
         context.setProject(QgsProject.instance())
         layer, is_map = parameters["BODIES"], BUTTONS[title] == "compare"
         # A copy, so that the user may go on editing.
-        ids, copy = (
-            [feature.id() for feature in layer.getFeatures()],
-            layer.materialize(QgsFeatureRequest()),
-        )
+        ids = [feature.id() for feature in layer.getFeatures()]
+        copy = layer.materialize(QgsFeatureRequest())
         context.temporaryLayerStore().addMapLayer(copy)
         parameters |= {
             "BODIES": copy,

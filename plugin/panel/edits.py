@@ -34,7 +34,8 @@ def _update(layer: Any, old: Any, new: Any) -> None:
     if not shape.isGeosEqual(old.geometry()):
         layer.changeGeometry(old.id(), shape)
     for field in new.fields():
-        index, value = layer.fields().indexOf(field.name()), new[field.name()]
+        index = layer.fields().indexOf(field.name())
+        value = new[field.name()]
         if index < 0 or not isinstance(value, float) or value == old[index]:
             continue
         own = layer.fields()[index]

@@ -35,7 +35,8 @@ class CurvesPlot(QWidget):
 
     def _paint(self, painter: QPainter, curves: Curves) -> None:
         width, height = self.width() - LEFT - 8, self.height() - 2 * EDGE - 8
-        span, level = _range(curves.distance, 0), float(np.nanmedian(curves.regional))
+        span = _range(curves.distance, 0)
+        level = float(np.nanmedian(curves.regional))
         observed, modelled = curves.observed - level, curves.modelled - level
         upper = _Axes(
             QRectF(LEFT, EDGE, width, 0.58 * height), span, _range(np.r_[observed, modelled, 0])

@@ -34,11 +34,14 @@ class Settings(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        main, group = QFormLayout(self), QgsCollapsibleGroupBoxBasic("Field and ground")
+        main = QFormLayout(self)
+        group = QgsCollapsibleGroupBoxBasic("Field and ground")
         more = QFormLayout(group)
         self.layers: dict[str, Any] = {}
         self._layer(main, "BODIES", "Model", FILTERS.PolygonLayer)
-        self.kind, self.field, self.free = QComboBox(), QgsFieldComboBox(), QgsCheckableComboBox()
+        self.kind = QComboBox()
+        self.field = QgsFieldComboBox()
+        self.free = QgsCheckableComboBox()
         self.kind.addItems(KINDS)
         main.addRow("It is", self.kind)
         self._layer(

@@ -47,7 +47,8 @@ def write_sample_project(parent: Path) -> Path:
 
 def _stored(sample: Sample, folder: Path) -> Any:
     name, data, field = sample
-    title, stem = f"Synthetic {name}", folder / f"synthetic_{name.lower().replace(' ', '_')}"
+    title = f"Synthetic {name}"
+    stem = folder / f"synthetic_{name.lower().replace(' ', '_')}"
     if isinstance(data, Grid):
         save_bands({"": data}, stem.with_suffix(".tif"))
         return QgsRasterLayer(str(stem.with_suffix(".tif")), title)

@@ -68,10 +68,8 @@ def _magnetics() -> Iterator[Sample]:
         cells.derived(anomaly + random.normal(0, 30, cells.shape), data="synthetic"),
         "",
     )
-    distance, ore = (
-        np.arange(0, 1201.0, 10),
-        np.array([[520, -60], [600, -60], [720, -300], [620, -300]]),
-    )
+    distance = np.arange(0, 1201.0, 10)
+    ore = np.array([[520, -60], [600, -60], [720, -300], [620, -300]])
     curve = section_anomaly(Section(earth, [SectionBody([ore], Rock(1.5))]), distance, 0.0).dt
     table = Table({"dt": curve + random.normal(0, 40, curve.size)}, {"dt": "nT"})
     yield "section to fit", drawn([np.add(ore, (60, -40))], kappa=[0.5]), ""
@@ -85,7 +83,8 @@ def _magnetics() -> Iterator[Sample]:
 
 def _seepage() -> Iterator[Sample]:
     river, zones = synthetic.river(), synthetic.seepage_zones()
-    frame, east = frame_of(river.crs, river.bounds), np.arange(10, 491.0, 20)
+    frame = frame_of(river.crs, river.bounds)
+    east = np.arange(10, 491.0, 20)
     tracks = on_map(
         [np.c_[east, offset - 130 - 40 * np.sin(east / 110)] for offset in range(-45, 46, 15)], True
     )

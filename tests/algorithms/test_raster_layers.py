@@ -33,7 +33,10 @@ def test_a_layer_with_no_file_of_its_own(tmp_path):
     path = write_raster(tmp_path / "a.tif", np.where(VALUES > 150, -999, VALUES), nodata=-999)
     source = QgsRasterLayer(path, "a")
     recipe = QgsRasterDataProvider.VirtualRasterParameters()
-    recipe.crs, recipe.extent, recipe.width, recipe.height = source.crs(), source.extent(), 50, 40
+    recipe.crs = source.crs()
+    recipe.extent = source.extent()
+    recipe.width = 50
+    recipe.height = 40
     recipe.formula = '"a@1" * 2'
     part = QgsRasterDataProvider.VirtualRasterInputLayers()
     part.name, part.uri, part.provider = "a", path, "gdal"

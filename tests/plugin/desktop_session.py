@@ -16,7 +16,8 @@ from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog
 
 FOLDER = Path(os.environ["SESSION_FOLDER"])
-PLAN, PROJECT = json.loads((FOLDER / "plan.json").read_text()), QgsProject.instance()
+PLAN = json.loads((FOLDER / "plan.json").read_text())
+PROJECT = QgsProject.instance()
 REGISTRY, seen = QgsApplication.processingRegistry(), {"errors": []}
 
 
@@ -78,7 +79,8 @@ def dialogs():
         dialog.resize(1000, 700)
         QgsApplication.processEvents()
         dialog.grab().save(str(FOLDER / f"{key}.png"))
-        panel, main = dialog.mainWidget(), dialog.algorithm().parameterDefinitions()
+        panel = dialog.mainWidget()
+        main = dialog.algorithm().parameterDefinitions()
         main = [p for p in main if not p.isDestination() and not p.flags() & p.Flag.FlagAdvanced]
         boxes = [panel.wrappers[p.name()].wrappedWidget() for p in main]
         heights[key] = max(box.mapTo(dialog, box.rect().bottomLeft()).y() for box in boxes)
@@ -145,7 +147,8 @@ def panel():
             dock.settings.layers[parameter].setLayer(name and named(name))
 
     layer = named("section to fit")
-    key, kappa = next(layer.getFeatures()).id(), layer.fields().indexOf("kappa")
+    key = next(layer.getFeatures()).id()
+    kappa = layer.fields().indexOf("kappa")
     facts["start"] = misfit_after(
         lambda: pick(BODIES="section to fit", OBSERVED="profile readings", PROFILE="profile line")
     )

@@ -23,10 +23,8 @@ def runs_on(folder):
         "PROFILE": sample("profile_line"),
         "OBSERVED": sample("profile_readings"),
     }
-    zones, sounding = (
-        {"ZONES": sample("seepage_zones"), **water},
-        {"INPUT": sample("sounding_of_model_a")},
-    )
+    zones = {"ZONES": sample("seepage_zones"), **water}
+    sounding = {"INPUT": sample("sounding_of_model_a")}
     (folder / "таблица 1.csv").write_text(
         "x;y;mag\n" + "".join(f"{499_000 + 50 * i};6651000;{i},5\n" for i in range(9))
     )

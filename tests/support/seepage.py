@@ -29,7 +29,8 @@ def survey(water, base, seed=0, zones=PAIR, signal=1):
     points = seepage_profile(
         SeepageModel(water, zones), tracks, base or 10, 2, listening()[0]
     ).points
-    exact, random = points["difference" if base else "potential"], np.random.default_rng(seed)
+    exact = points["difference" if base else "potential"]
+    random = np.random.default_rng(seed)
     offset, drift = random.normal(0, 0.1, (2, len(paths) + 1))[:, points["line"]]
     errors = random.normal(0, 0.02, exact.size) + offset + drift * points["distance"] / 400
     errors[random.integers(exact.size, size=10)] += random.choice([-1, 1], 10)

@@ -77,7 +77,8 @@ def source_layer(
         progress.info(choice)
     for warning in search.warnings:
         progress.warn(warning)
-    chosen, (scale, unit) = search.chosen, density_scale(grid.unit, progress)
+    chosen = search.chosen
+    (scale, unit) = density_scale(grid.unit, progress)
     own = np.where(np.isfinite(grid.values), search.sign * chosen.layer, np.nan).astype(
         grid.values.dtype
     )
@@ -128,7 +129,8 @@ class _GridFit:
         if terms:
             floor = floor + lowest_regional((self.values - floor)[self.known])
         # In units of the noise, which keeps single precision in range.
-        data, upward = ((self.values - floor) / self.noise).astype(np.float32), self._upward(depth)
+        data = ((self.values - floor) / self.noise).astype(np.float32)
+        upward = self._upward(depth)
 
         def regional_in(excess: Array) -> Array:
             sizes = [dot(excess, term) for term in terms]

@@ -69,7 +69,8 @@ def source_layer_profile(
     the depth to the centre of the shallowest source. Adds the columns `density` (kg/m² for
     gravity), `continued`, `modelled` and `layer_depth`.
     """
-    asked, table = LayerSettings(depth, noise, sign, regional), points.table
+    asked = LayerSettings(depth, noise, sign, regional)
+    table = points.table
     if cells < 0 or cells == 1:
         raise InputError(
             f"A layer of {cells} cells cannot be. Give two or more, or zero to choose."
@@ -95,7 +96,8 @@ def source_layer_profile(
         rows, chosen, side = each.line.rows, each.search.chosen, each.search.sign
         own[rows] = side * np.interp(each.line.distance, each.nodes, chosen.layer)
         continued[rows] = own[rows] + side * chosen.regional
-        modelled[rows], depths[rows] = each.observed - side * chosen.residual, chosen.depth
+        modelled[rows] = each.observed - side * chosen.residual
+        depths[rows] = chosen.depth
     if len(lines) > 1:
         progress.info(
             f"The depths on {len(lines):,} lines run from {metres(np.nanmin(depths))} "
@@ -158,7 +160,8 @@ class _LineFit:
         self.progress.check()
         height = (depth + self.above_lowest)[:, np.newaxis]
         matrix = np.diff(np.arctan((self.edges - self.distance[:, np.newaxis]) / height)) / np.pi
-        ramp, ones = self.distance - self.distance.mean(), np.ones(self.distance.size)
+        ramp = self.distance - self.distance.mean()
+        ones = np.ones(self.distance.size)
         terms = {"none": [], "constant": [ones], "plane": [ones, ramp, -ramp]}[regional]
         floor = self.border * (regional == "plane")
         if terms:
@@ -185,7 +188,8 @@ class _LineFit:
         shallowest, deepest = self.limits
         steps = int(np.log(deepest / shallowest) / np.log(SCAN_RATIO)) + 2
         scan = [solve(depth) for depth in np.geomspace(shallowest, deepest, steps).tolist()]
-        margin, noise = allowance(self.distance.size), self.asked.noise or self._noise_left(scan)
+        margin = allowance(self.distance.size)
+        noise = self.asked.noise or self._noise_left(scan)
         best = min(scan, key=lambda trial: trial.misfit)
         if best.misfit > margin * noise:
             # No depth reaches the noise, so the least misfit is pinned down and stands in for it.

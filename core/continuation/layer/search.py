@@ -101,7 +101,8 @@ def with_best_regional(
         return simple
     chosen = simple.chosen
     if chosen.misfit > simple.allowed:
-        depth, good = chosen.depth, max(WORTH_CLOSER * chosen.misfit, simple.allowed)
+        depth = chosen.depth
+        good = max(WORTH_CLOSER * chosen.misfit, simple.allowed)
     elif simple.depth_given:
         return simple
     else:

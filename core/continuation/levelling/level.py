@@ -137,11 +137,9 @@ def level_survey(
     used = np.isfinite(places).all(axis=1) & np.isfinite(values)
     spacing = spacing_of(places[used])
     groups, held_out = _groups(points, line_field, places[used], used, spacing)
-    lowest, highest, sides = (
-        float(up[used].min()),
-        float(up[used].max()),
-        np.ptp(places[used, :2], axis=0),
-    )
+    lowest = float(up[used].min())
+    highest = float(up[used].max())
+    sides = np.ptp(places[used, :2], axis=0)
     layout = Layout(spacing, max_distance or REACH * spacing, sides, lowest, highest, held_out)
     elevation = highest if elevation is None else elevation
     grid = empty_grid(points, used, pixel or round_number(PIXEL * spacing))
@@ -191,7 +189,8 @@ def _predict(
 ) -> tuple[Array, Convergence]:
     """Fit the layer, and give its field at the targets, which include the stations."""
     lift = np.array([0, 0, choice.depth])
-    stations, targets = stations.merged(CUBE * choice.depth), targets + lift
+    stations = stations.merged(CUBE * choice.depth)
+    targets = targets + lift
     low, high = targets.min(axis=0), targets.max(axis=0)
     shape, heights = Planes.layout(low, high, CELL * low[2], margin)
     needed = math.prod(shape) * (95.0 + 5.5 * heights.size) + 1200.0 * len(stations)

@@ -26,7 +26,8 @@ class Planes:
     def __init__(self, low: Array, high: Array, cell: float, margin: float) -> None:
         self.cell, self.origin = cell, low[:2] - 2 * cell
         self.shape, self.heights = self.layout(low, high, cell, margin)
-        north, east = fft.fftfreq(self.shape[0])[:, np.newaxis], fft.rfftfreq(self.shape[1])
+        north = fft.fftfreq(self.shape[0])[:, np.newaxis]
+        east = fft.rfftfreq(self.shape[1])
         self.k = 2 * np.pi * np.hypot(north, east) / cell
         # A B-spline blurs. Dividing by its transform turns samples into its coefficients.
         sharpen = (np.sinc(north) * np.sinc(east)) ** -4

@@ -77,7 +77,8 @@ def spacing_of(places: Array) -> float:
         )
     size = np.sqrt(12 * narrow * wide / MOST_TRIANGULATED) / 2
     while len(flat) > MOST_TRIANGULATED:
-        flat, size = flat[np.unique(labels_of(flat // size), return_index=True)[1]], 1.4 * size
+        flat = flat[np.unique(labels_of(flat // size), return_index=True)[1]]
+        size = 1.4 * size
     corners = flat[spatial.Delaunay(flat, qhull_options="QJ").simplices]
     sides = corners - np.roll(corners, 1, axis=1)
     longest = np.hypot(sides[..., 0], sides[..., 1]).max(axis=1)

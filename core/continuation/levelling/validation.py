@@ -60,12 +60,11 @@ def cross_validate(
     whole survey, so the cost does not grow with it.
     """
     scales = _scales(stations.merged(min(spacing / 4, depths[1] / 2)))
-    dampings, usual = (
-        np.array([damping]) if damping else DAMPINGS,
-        float(np.median(stations.places[:, 2])),
-    )
+    dampings = np.array([damping]) if damping else DAMPINGS
+    usual = float(np.median(stations.places[:, 2]))
     count = int(np.ceil(np.log(depths[1] / depths[0]) / np.log(DEPTH_RATIO))) + 1
-    candidates, tried = np.geomspace(*depths, count).tolist(), list[Choice]()
+    candidates = np.geomspace(*depths, count).tolist()
+    tried = list[Choice]()
 
     def trial(slope: int, depth: float) -> Choice:
         covariance = Covariance(slope, reach)
@@ -102,10 +101,8 @@ def _scales(stations: Stations) -> list[list[Stations]]:
 
     A window on a dense survey shows its noise, but is too small to show its anomalies.
     """
-    scales, order = (
-        [_windows(stations, WINDOWS)],
-        np.random.default_rng(1).permutation(len(stations)),
-    )
+    scales = [_windows(stations, WINDOWS)]
+    order = np.random.default_rng(1).permutation(len(stations))
     while order.size > THINNING * WINDOW_STATIONS:
         order = order[: order.size // THINNING]
         scales.append(_windows(stations[order], 1))
@@ -120,11 +117,9 @@ def _windows(stations: Stations, count: int) -> list[Stations]:
     tree = spatial.cKDTree(flat)
     centres = np.random.default_rng(0).permutation(len(stations))[:3000]
     nearby = stations.values[tree.query(flat[centres], 40)[1]]
-    liveliness, is_free, windows = (
-        nearby.std(axis=1),
-        np.ones(len(stations), bool),
-        list[Stations](),
-    )
+    liveliness = nearby.std(axis=1)
+    is_free = np.ones(len(stations), bool)
+    windows = list[Stations]()
     while len(windows) < count and is_free[centres].any():
         merit = is_free[centres] * (liveliness + 1e-300 if len(windows) % 2 == 0 else 1)
         members = tree.query(flat[centres[np.argmax(merit)]], WINDOW_STATIONS)[1]

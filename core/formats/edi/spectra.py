@@ -11,7 +11,8 @@ from .blocks import Block
 
 def from_spectra(blocks: list[Block], empty: float) -> tuple[Array, Array, Array, Array]:
     """Frequencies, values and errors in field units, and the rotation, NaN if it is not stated."""
-    kinds, spectra = _channels(blocks), [block for block in blocks if block.name == "SPECTRA"]
+    kinds = _channels(blocks)
+    spectra = [block for block in blocks if block.name == "SPECTRA"]
     packed = [block.values(empty) for block in spectra]
     if any(each.size != len(kinds) ** 2 for each in packed):
         raise InputError(f"a SPECTRA block does not hold {len(kinds)} × {len(kinds)} values")

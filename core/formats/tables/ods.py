@@ -42,7 +42,8 @@ class _Sheets:
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "table" and not self.is_done:
-            self._is_reading, self._line = self._wanted(attributes.get("table:name", "")), 0
+            self._is_reading = self._wanted(attributes.get("table:name", ""))
+            self._line = 0
             self._spare = MOST_REPEATED_CELLS
         elif tag == "table-row":
             self._cells, self._place = [], 0

@@ -39,7 +39,8 @@ class PlainRows:
         return int(self.before.shape[1])
 
     def cells(self, place: int, rows: Array | slice = slice(None)) -> list[bytes]:
-        starts, ends = self.stops[self.before[place, rows]] + 1, self.stops[self.after[place, rows]]
+        starts = self.stops[self.before[place, rows]] + 1
+        ends = self.stops[self.after[place, rows]]
         return list(map(self.text.__getitem__, map(slice, starts.tolist(), ends.tolist())))
 
 
@@ -77,7 +78,9 @@ def _cell_bounds(
     if separator == WHITESPACE:
         parts |= kinds == ord("\t")
     gaps = np.flatnonzero(parts)[len(LEAD) - 1 :]
-    before, after, ends_line = gaps[:-1], gaps[1:], is_newline.take(gaps[1:])
+    before = gaps[:-1]
+    after = gaps[1:]
+    ends_line = is_newline.take(gaps[1:])
     if separator == WHITESPACE:
         filled = np.diff(stops.take(gaps)) > 1
         before, after, counts = before[filled], after[filled], np.cumsum(filled)[ends_line]
@@ -90,7 +93,9 @@ def _cell_bounds(
 
 class _Scanner:
     def __init__(self, data: bytes, stops: Array, kinds: Array) -> None:
-        self._codes, self._stops, self._kinds = np.frombuffer(data, np.uint8), stops, kinds
+        self._codes = np.frombuffer(data, np.uint8)
+        self._stops = stops
+        self._kinds = kinds
         self._has_letters = any(letter in data for letter in b"eEdD")
 
     def read(self, before: Array, after: Array) -> Digits:
@@ -156,7 +161,8 @@ class _Scanner:
 
     def _run(self, ends: Array, lengths: Array) -> Array:
         """The integers written in the `lengths` bytes before `ends`."""
-        total, size = np.zeros(ends.size, np.uint64), -(-int(lengths.max()) // 8) * 8
+        total = np.zeros(ends.size, np.uint64)
+        size = -(-int(lengths.max()) // 8) * 8
         if not size:
             return total
         # One gather, as fetching from an odd address costs the same for any length.
@@ -191,7 +197,9 @@ def _scaled(digits: Array, power: Array) -> tuple[Array, Array | bool]:
     values = rounded / divisor
     if is_long:
         # The digits do not fit a float. Dekker's exact product gives what the quotient lacks.
-        (a, a_low), (b, b_low), product = _halves(values), _halves(divisor), values * divisor
+        (a, a_low) = _halves(values)
+        (b, b_low) = _halves(divisor)
+        product = values * divisor
         error = ((a * b - product) + a * b_low + a_low * b) + a_low * b_low
         lost = (digits - rounded.astype(np.uint64)).view(np.int64)
         values += ((rounded - product) - error + lost) / divisor

@@ -125,10 +125,8 @@ def _archive(path: Path, parts: Mapping[str, Iterable[str]]) -> None:
 
 
 def _xlsx(rows: Rows, path: Path, notes: str) -> None:
-    main, kinds = (
-        f'xmlns="{_OFFICE}/spreadsheetml/2006/main"',
-        f"{_OFFICE}/officeDocument/2006/relationships",
-    )
+    main = f'xmlns="{_OFFICE}/spreadsheetml/2006/main"'
+    kinds = f"{_OFFICE}/officeDocument/2006/relationships"
 
     def letters(place: int) -> str:
         return (letters(place // 26 - 1) if place >= 26 else "") + chr(65 + place % 26)

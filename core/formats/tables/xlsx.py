@@ -85,7 +85,8 @@ class _Cells:
         if tag in ("c", "si"):
             self._cell, self._pieces, self._has_formula = attributes, [], False
         elif tag == "row":
-            self._row, self._place = Row(int(attributes.get("r", self._row.line + 1)), []), -1
+            self._row = Row(int(attributes.get("r", self._row.line + 1)), [])
+            self._place = -1
         self._has_formula |= tag == "f"
         self._in_phonetics |= tag == "rPh"
         self._in_value = tag in ("v", "t") and not self._in_phonetics

@@ -74,10 +74,8 @@ def curves_of_section(
         method="compare",
         regional=regional,
     )
-    bodies, bedrock = (
-        [body.rings for body in section.bodies],
-        section.bedrock.line if section.bedrock else None,
-    )
+    bodies = [body.rings for body in section.bodies]
+    bedrock = section.bedrock.line if section.bedrock else None
     return Curves.of(fit, np.arange(distance.size), distance, bodies, bedrock)
 
 
@@ -134,14 +132,14 @@ def _meridian(model: MagneticModel, x: Array, y: Array) -> Array:
 
 def _cuts(model: MagneticModel, body: Body, profile: Profile) -> list[list[Array]]:
     """Where the line crosses the body's top, carried down its apparent dip."""
-    vertices, cuts, travelled = model.to_mesh(*profile.vertices.T) @ np.array([1, 1j]), [], 0.0
+    vertices = model.to_mesh(*profile.vertices.T) @ np.array([1, 1j])
+    cuts = []
+    travelled = 0.0
     down = model.turn @ direction(body.dip, body.dip_direction)
     drift = complex(*down[:2]) * (body.bottom - body.top) / down[2]
     for start, end in pairwise(vertices[np.r_[True, np.diff(vertices) != 0]]):
-        turn, along = (
-            abs(end - start) / (end - start),
-            np.linspace(0, abs(end - start), CUT_SAMPLES),
-        )
+        turn = abs(end - start) / (end - start)
+        along = np.linspace(0, abs(end - start), CUT_SAMPLES)
         rings = [(model.to_mesh(*ring.T) @ np.array([1, 1j]) - start) * turn for ring in body.rings]
         inside = covered([np.c_[ring.real, ring.imag] for ring in rings], along, np.zeros(1))[0]
         edges = np.flatnonzero(np.diff(np.pad(inside, 1))).clip(max=CUT_SAMPLES - 1)

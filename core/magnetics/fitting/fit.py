@@ -103,7 +103,8 @@ def _fit(
     )
     if method in ("least squares", "all"):
         # The moves' result is a new start, whose place the bounds are measured from.
-        first, subject = outcome, subject_of(subject.with_values(outcome.values))
+        first = outcome
+        subject = subject_of(subject.with_values(outcome.values))
         outcome = adjusted(subject, freedoms, data, most_steps, progress.part(0.1, 0.9))
         outcome = replace(outcome, estimates=_since(first.estimates, outcome.estimates))
     everywhere = np.arange(observed.size)
@@ -162,7 +163,8 @@ def _since(moved: list[Estimate], fitted: list[Estimate]) -> list[Estimate]:
 
 
 def _comment(fit: MagneticFit, data: Observations) -> None:
-    spread, residual = np.ptp(fit.observed.ravel()[data.usable]), fit.residual.ravel()[data.rows]
+    spread = np.ptp(fit.observed.ravel()[data.usable])
+    residual = fit.residual.ravel()[data.rows]
     fit.notes.append(
         f"The misfit is {rounded(fit.misfit)} nT RMS, or {fit.misfit / spread:.1%} of the range of "
         f"{data.usable.size:,} observations."

@@ -29,7 +29,8 @@ def scaled(
 
     kappas = [own["kappa"] for own, is_moving in zip(values, moving, strict=True) if is_moving]
     most = min([1e9, *((LARGEST_LIKELY_KAPPA if k > 0 else -0.99) / k for k in kappas if k)])
-    wanted, quiet = np.ptp(data.detrended(data.values)), progress.quiet(warnings_too=True)
+    wanted = np.ptp(data.detrended(data.values))
+    quiet = progress.quiet(warnings_too=True)
     # Secant steps on the reciprocals, in which a demagnetised ellipsoid is a straight line.
     factor, earlier, earlier_gap = 1.0, np.inf, -1.0
     for index in range(MOST_ROUNDS):
@@ -54,7 +55,8 @@ def shifted(
     subject: Subject, values: Bodies, moving: list[bool], data: Observations, progress: Progress
 ) -> Bodies:
     """Moved together, so that the anomaly's maximum is at the observed one."""
-    goal, total = data.rows[data.detrended(data.values).argmax()], np.zeros(len(subject.SHIFTS))
+    goal = data.rows[data.detrended(data.values).argmax()]
+    total = np.zeros(len(subject.SHIFTS))
     quiet = progress.quiet(warnings_too=True).without_steps()
     # A maximum beyond the stations is first found at their edge, so the move is repeated.
     for _ in range(3):
@@ -64,7 +66,8 @@ def shifted(
         shift = subject.shift_between(data.rows[anomaly.argmax()], goal)
         if not shift.any():
             break
-        steps, total = dict(zip(subject.SHIFTS, shift.tolist(), strict=True)), total + shift
+        steps = dict(zip(subject.SHIFTS, shift.tolist(), strict=True))
+        total = total + shift
         values = [
             own | {name: own[name] + step for name, step in steps.items() if is_moving}
             for own, is_moving in zip(values, moving, strict=True)

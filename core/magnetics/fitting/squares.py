@@ -48,7 +48,8 @@ def adjusted(
             f"There are {count:,} unknowns and {target.size:,} data. A fit needs more data than "
             f"unknowns, and takes at most {MOST_UNKNOWNS}. Set fewer quantities or bodies free."
         )
-    quiet, steer = progress.quiet(warnings_too=True).without_steps(), _Steer(subject, data.rows)
+    quiet = progress.quiet(warnings_too=True).without_steps()
+    steer = _Steer(subject, data.rows)
     best = steered_least_squares(
         lambda x: (
             data.detrended(subject.anomaly(unknowns.values(x), data.rows, quiet)) * data.weights
@@ -61,7 +62,8 @@ def adjusted(
         progress,
     )
     covariance = covariance_of(best.slopes) * best.cost / (target.size - count)
-    values, errors = unknowns.values(best.unknowns), np.sqrt(np.diag(covariance))
+    values = unknowns.values(best.unknowns)
+    errors = np.sqrt(np.diag(covariance))
     room = np.abs(best.unknowns - np.array(unknowns.bounds)).min(axis=0)
     estimates, titles = [], []
     for index, each in enumerate(unknowns.each):
@@ -95,7 +97,9 @@ class _Steer:
     """The bodies as if each were alone. A step in one quantity recomputes one body at most."""
 
     def __init__(self, subject: Subject, rows: Array) -> None:
-        self._subject, self._rows, kept = subject, rows, 8 + 2 * len(subject.names)
+        self._subject = subject
+        self._rows = rows
+        kept = 8 + 2 * len(subject.names)
         self._shape = lru_cache(kept)(self._new_shape)
         self._field = lru_cache(kept)(self._new_field)
 

@@ -112,7 +112,8 @@ class Prisms(Subject):
 
     def _body(self, index: int, values: Values) -> Body:
         own, dip = self.model.bodies[index], values["dip"]
-        rings, rock = self._moved(own.rings, index, values), self.rock(index, values)
+        rings = self._moved(own.rings, index, values)
+        rock = self.rock(index, values)
         toward = own.dip_direction if dip <= 90 else (own.dip_direction + 180) % 360
         top, bottom = values["top"], values["bottom"]
         return Body(rings, top, bottom, rock, min(dip, 180 - dip), toward, own.name)

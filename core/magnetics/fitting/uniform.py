@@ -52,9 +52,12 @@ def cylinder(rings: Sequence[Array], places: Array) -> UniformShape:
 def prism(rings: Sequence[Array], top: float, drop: Array, places: Array) -> UniformShape:
     """The outline at `top`, swept along the vector `drop`."""
     upper = np.vstack([np.c_[ring, np.full(len(ring), top)] for ring in rings])
-    vertices, count, faces = np.vstack([upper, upper + drop]), len(upper), []
+    vertices = np.vstack([upper, upper + drop])
+    count = len(upper)
+    faces = []
     for ring in np.split(np.arange(count), np.cumsum([len(ring) for ring in rings])[:-1]):
-        ahead, cap = np.roll(ring, -1), np.c_[np.full(ring.size - 2, ring[0]), ring[1:-1], ring[2:]]
+        ahead = np.roll(ring, -1)
+        cap = np.c_[np.full(ring.size - 2, ring[0]), ring[1:-1], ring[2:]]
         walls = np.c_[ring, ring + count, ahead], np.c_[ahead, ring + count, ahead + count]
         faces += [cap, cap[:, ::-1] + count, *walls]
     spread = np.pad(moments_of(rings)[2], (0, 1)) + np.outer(drop, drop) / 12
@@ -65,7 +68,8 @@ def _polyhedron(vertices: Array, faces: Array, places: Array) -> Array:
     """A solid angle for each triangle and a logarithm for each edge."""
     ahead = np.roll(faces, -1, axis=1)
     edges = vertices[ahead] - vertices[faces]
-    lengths, doubled = np.linalg.norm(edges, axis=2), np.cross(edges[:, 0], edges[:, 1])
+    lengths = np.linalg.norm(edges, axis=2)
+    doubled = np.cross(edges[:, 0], edges[:, 1])
     normals = doubled / np.maximum(np.linalg.norm(doubled, axis=1, keepdims=True), 1e-300)
     outward = np.cross(edges / lengths[..., np.newaxis], normals[:, np.newaxis])
     offsets = vertices[..., np.newaxis] - places.T

@@ -71,7 +71,9 @@ def least_thickness(start: dict[str, float]) -> float:
 
 
 def _unknowns_of(subject: Subject, index: int, freedom: Freedom, amplitude: float) -> list[Unknown]:
-    start, name, free = subject.starts[index], subject.names[index], set(freedom.free)
+    start = subject.starts[index]
+    name = subject.names[index]
+    free = set(freedom.free)
     if "dip" in free and "dip" not in start:
         raise InputError("In a section the dip is drawn, and cannot be set free. Leave it out.")
     if "direction" in free and "rem" not in free and not start["rem"]:
@@ -114,10 +116,13 @@ def _usual_ranges(
     subject: Subject, index: int, free: set[str], amplitude: float
 ) -> dict[str, tuple[float, float, float]]:
     """The bounds and the scale of each quantity."""
-    start, places, (low, high) = subject.starts[index], subject.places, subject.box(index)
+    start = subject.starts[index]
+    places = subject.places
+    (low, high) = subject.box(index)
     places = places[np.isfinite(places).all(axis=1)]
     sideways = np.linalg.norm((places - np.clip(places, low, high))[:, :-1], axis=1)
-    size, thickness = float(np.linalg.norm(high - low)), start["top"] - start["bottom"]
+    size = float(np.linalg.norm(high - low))
+    thickness = start["top"] - start["bottom"]
     reach = max(float(np.hypot(sideways, places[:, -1] - start["top"]).min()), size / 10)
     survey = float(np.linalg.norm(np.ptp(places, axis=0))) + size
     # A body that starts under the stations stays under them.

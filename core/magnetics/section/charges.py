@@ -22,7 +22,9 @@ REMOTE = 1e4
 
 def influence_of(panels: Panels, progress: Progress) -> Array:
     """The mean field toward the left of each panel (rows) from unit charge on each (columns)."""
-    count, (start, end), steps = len(panels.ends), panels.ends.T, panels.steps
+    count = len(panels.ends)
+    (start, end) = panels.ends.T
+    steps = panels.steps
     require_memory(
         BYTES_PER_PAIR * float(count) ** 2,
         f"A section with {count:,} pieces of boundary",
@@ -113,7 +115,8 @@ def _smoothed(panels: Panels, charges: Array) -> Array:
 
     A step would be a false corner to a station on the ground.
     """
-    weights, nodes = np.repeat(1 / np.abs(panels.steps), 2), panels.ends.ravel()
+    weights = np.repeat(1 / np.abs(panels.steps), 2)
+    nodes = panels.ends.ravel()
     at_nodes = np.bincount(nodes, weights * np.repeat(charges, 2)) / np.bincount(nodes, weights)
     is_straight = (sharpness(panels.nodes, panels.ends) < 1e-6)[panels.ends]
     rise = (at_nodes[panels.ends] - charges[:, np.newaxis]) * is_straight

@@ -74,7 +74,8 @@ class Layout:
 
     def triangles(self, progress: Progress) -> Array:
         usual = self.area * (1 if self._is_mesh else 1 / USUAL_TRIANGLES)
-        max_area, bytes_for_area = self._max_area or usual, BYTES_PER_TRIANGLE * TRIANGLES_PER_AREA
+        max_area = self._max_area or usual
+        bytes_for_area = BYTES_PER_TRIANGLE * TRIANGLES_PER_AREA
         require_memory(
             bytes_for_area * self.area / max_area,
             f"A mesh of {TRIANGLES_PER_AREA * self.area / max_area:,.0f} triangles",
@@ -117,7 +118,8 @@ class Layout:
 def sharpness(vertices: Array, sides: Array) -> Array:
     """For each vertex: 0 where the sides run straight through it, and 1 from a right angle on."""
     start, end = np.vstack([sides, sides[:, ::-1]]).T
-    step, pull = vertices[end] - vertices[start], np.zeros(vertices.size, complex)
+    step = vertices[end] - vertices[start]
+    pull = np.zeros(vertices.size, complex)
     np.add.at(pull, start, step / np.abs(step))
     degree = np.bincount(start, minlength=vertices.size)
     return np.where(degree > 2, 1, np.minimum(np.abs(pull) / 2**0.5, 1) * (degree == 2))

@@ -70,7 +70,8 @@ def _graded(
 ) -> Panels:
     finest = sides.shortest_at_nodes() * 2 ** (-halvings * sharpness(sides.nodes, sides.ends))
     tree = spatial.cKDTree(np.c_[sides.nodes.real, sides.nodes.imag])
-    panels, nearest = _with_tails(sides, layout), range(1, min(finest.size, 6) + 1)
+    panels = _with_tails(sides, layout)
+    nearest = range(1, min(finest.size, 6) + 1)
     while True:
         x, y = panels.middles.real, panels.middles.imag
         away, node = tree.query(np.c_[x, y], nearest)
@@ -86,7 +87,9 @@ def _graded(
 def _with_tails(sides: Panels, layout: Layout) -> Panels:
     if layout.bedrock_box is None or not (sides.owners == BEDROCK).any():
         return sides
-    west, east, new = sides.nodes.real.argmin(), sides.nodes.real.argmax(), sides.nodes.size
+    west = sides.nodes.real.argmin()
+    east = sides.nodes.real.argmax()
+    new = sides.nodes.size
     reach = TAILS * layout.outlines.size
     return Panels(
         np.r_[sides.nodes, sides.nodes[west] - reach, sides.nodes[east] + reach],

@@ -50,7 +50,8 @@ class Geometry:
 class EndlessSolution:
     def __init__(self, section: Section, geometry: Geometry, progress: Progress) -> None:
         rocks = section.rocks
-        self._panels, earth = geometry.panels(rocks), section.turn @ section.earth.vector
+        self._panels = geometry.panels(rocks)
+        earth = section.turn @ section.earth.vector
         self._touching = 2 * TOUCHING * geometry.layout.outlines.size
         kappa, _, remanence, _ = rocks[BEDROCK]
         # The field is the Earth's above level bedrock. This cancels that of its surface's charge.

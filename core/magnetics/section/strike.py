@@ -28,7 +28,8 @@ class FiniteSolution:
     def __init__(
         self, section: Section, geometry: Geometry, places: Array, progress: Progress
     ) -> None:
-        self._earth, rocks = section.turn @ section.earth.vector, section.rocks
+        self._earth = section.turn @ section.earth.vector
+        rocks = section.rocks
         self._bedrock = None
         if section.bedrock:
             bare = replace(section, bodies=())

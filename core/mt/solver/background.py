@@ -28,7 +28,9 @@ class Column:
 
 class Waves:
     def __init__(self, element: Element, shape: tuple[int, int], cell: Array) -> None:
-        self.element, self.shape, self.area = element, shape, float(cell.prod())
+        self.element = element
+        self.shape = shape
+        self.area = float(cell.prod())
         angles = [2 * np.pi * fft.fftfreq(count) for count in shape]
         self.phases = np.array(np.meshgrid(*angles, indexing="ij")).reshape(2, -1)
         (north, east), self.wavenumber = element.gradient(self.phases, cell)
@@ -89,7 +91,9 @@ class Waves:
 
     def product(self, column: Column, fields: Array) -> Array:
         """The column's matrix times fields on all of its levels."""
-        result, planes, every = np.zeros_like(fields), self.element.PLANES, slice(None)
+        result = np.zeros_like(fields)
+        planes = self.element.PLANES
+        every = slice(None)
         for level, matrix in enumerate(column.matrices):
             own = np.vstack([fields[level + 1, :2], fields[level, 2:], fields[level, :2]])
             flux = np.einsum("ijw,jw->iw", self.layer(matrix, every), own)
@@ -103,7 +107,9 @@ class Background:
     """Solves for sources in the top `kept` layers. Those beneath are folded into an admittance."""
 
     def __init__(self, waves: Waves, column: Column, kept: int, progress: Progress) -> None:
-        self.waves, self.levels, planes = waves, kept + 1, waves.element.PLANES
+        self.waves = waves
+        self.levels = kept + 1
+        planes = waves.element.PLANES
         count = waves.wavenumber.size
         self._factors = np.empty((kept, planes + 2, planes + 2, count), complex)
         self._surface = np.empty((2, 2, count), complex)

@@ -18,10 +18,14 @@ class Cells:
     """Cell matrices, with each rock's Hall conductivity times a `share`."""
 
     def __init__(self, task: Task) -> None:
-        self._task, self._element, self._factor = task, task.element, induction(task.period)
+        self._task = task
+        self._element = task.element
+        self._factor = induction(task.period)
         layers, depths = task.plan.layers, task.mesh.depths
-        self._along, self._index = layers.along_field(task.plan.north), layers.index_at(depths)
-        self._sigma, self._hall = 1 / layers.resistivity[self._index], layers.hall[self._index]
+        self._along = layers.along_field(task.plan.north)
+        self._index = layers.index_at(depths)
+        self._sigma = 1 / layers.resistivity[self._index]
+        self._hall = layers.hall[self._index]
         self._sides = np.c_[np.tile(task.cell, (depths.size - 1, 1)), np.diff(depths)]
 
     def column(self, share: float) -> Column:

@@ -94,10 +94,8 @@ class Trefftz(Element):
             lifts.append(lift)
             waves.append(wavenumbers(conductivity, factor) * sides[axis] / 2)
         tangents = [np.delete(np.eye(3), axis, axis=0) for axis in range(3)]
-        means, rises = (
-            faces.mean(axis=1),
-            np.diff(faces, axis=1)[:, 0] / sides[:, np.newaxis, np.newaxis],
-        )
+        means = faces.mean(axis=1)
+        rises = np.diff(faces, axis=1)[:, 0] / sides[:, np.newaxis, np.newaxis]
         weights = [
             lift @ function_of(_inverse_bulge, wave)
             for lift, wave in zip(lifts, waves, strict=True)

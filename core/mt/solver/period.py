@@ -37,7 +37,8 @@ def solve_period(task: Task, progress: Progress = SILENT, side_by_side: bool = F
         hall_contrast = scatterers and scatterers.matrix(cells.hall_differences, progress)
 
     def polarised(axis: int) -> Array:
-        sources, part = background.empty(), progress.part(axis / 2, (axis + 1) / 2)
+        sources = background.empty()
+        part = progress.part(axis / 2, (axis + 1) / 2)
         sources[0, axis, 0] = waves.area * waves.wavenumber.size
         field = field_of(sources, part.part(0, 0.5) if is_small else part)
         if is_small:

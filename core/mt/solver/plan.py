@@ -131,12 +131,15 @@ def _slabs(
     )
     for top, bottom in pairwise(faces.tolist()):
         index = int(layers.index_at(top))
-        own_log, own_hall = -math.log(layers.resistivity[index]), layers.hall[index]
+        own_log = -math.log(layers.resistivity[index])
+        own_hall = layers.hall[index]
         ground = np.zeros(areas.shape)
         if index < len(rasters) and (raster := rasters[index]):
             logs = np.nan_to_num(-np.log(raster[0].astype(float)) - own_log)
             ground = np.round(integrated(logs, raster[1], edges, carried_on=True) / areas, 6)
-        change, hall, left = np.zeros(areas.shape), np.zeros(areas.shape), np.ones(areas.shape)
+        change = np.zeros(areas.shape)
+        hall = np.zeros(areas.shape)
+        left = np.ones(areas.shape)
         for number in _inner_first(model, outlines):
             body = model.bodies[number]
             if body.top <= top and bottom <= body.bottom:

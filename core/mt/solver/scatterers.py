@@ -81,7 +81,8 @@ class Scatterers:
         return own.ravel()[self._active]
 
     def spread(self, values: Array) -> Array:
-        own, spectra = np.zeros(self._shape, complex), self._background.empty()
+        own = np.zeros(self._shape, complex)
+        spectra = self._background.empty()
         own.reshape(-1)[self._active] = values
         spectra[self._levels] = self._background.waves.forward(own, self._rows, self._columns)
         return spectra

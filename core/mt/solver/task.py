@@ -38,7 +38,8 @@ class Task:
 
     @property
     def bytes_needed(self) -> float:
-        planes, waves = self.element.PLANES, float(math.prod(self.mesh.shape))
+        planes = self.element.PLANES
+        waves = float(math.prod(self.mesh.shape))
         cells, layers = 0.0, self.plan.layers
         for slab in filter(None, self.mesh.slabs):
             differs = slab.sigma != 1 / layers.resistivity[layers.index_at(slab.top)]

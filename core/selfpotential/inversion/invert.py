@@ -67,8 +67,10 @@ def seepage_inversion(
     require_not_negative("base", base, "Zero means that the readings are potentials.")
     require_not_negative("cell size", pixel, "Zero lets Tellura choose it.")
     require_not_negative("noise", noise, "Zero lets Tellura estimate it.")
-    frame, warnings = points.frame, list(filter(None, [points.frame.warning]))
-    bed, values = Bed(water, frame), points.table.numbers(field, "mV", progress)
+    frame = points.frame
+    warnings = list(filter(None, [points.frame.warning]))
+    bed = Bed(water, frame)
+    values = points.table.numbers(field, "mV", progress)
     readings = readings_of(
         points, frame.to_axes(points.x, points.y), values, line_field, order_field, base
     )
@@ -83,11 +85,9 @@ def seepage_inversion(
     spacing = _line_spacing(tree, bed, water.usual_depth)
     reach = max(spacing, 2 * water.usual_depth)
     cells = _cells(points, readings, pixel, min(water.usual_depth, spacing / 4), 2 * reach)
-    edges, pixel, ready = (
-        on_axes(cells, frame)[1],
-        max(cells.cell_size),
-        0.4 * bool(water.bathymetry),
-    )
+    edges = on_axes(cells, frame)[1]
+    pixel = max(cells.cell_size)
+    ready = 0.4 * bool(water.bathymetry)
     response = Response(water, bed, edges, readings, progress.part(0, ready))
     blur = max(spacing / 4 / pixel, 0.6)
     fit = focused(
@@ -174,7 +174,9 @@ def _cells(points: Points, readings: Readings, pixel: float, wanted: float, room
 def _zones(
     points: Points, fit: Focused, edges: Edges, is_resolved: Array, settings: dict[str, object]
 ) -> Shapes:
-    centres, rows, outlines = np.meshgrid(*map(centres_of, edges)), [], []
+    centres = np.meshgrid(*map(centres_of, edges))
+    rows = []
+    outlines = []
     for index in range(fit.scores.size):
         own = fit.currents * (fit.labels == index + 1)
         rings, total = outline_of(own, edges), own.sum()

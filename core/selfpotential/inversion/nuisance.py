@@ -32,7 +32,9 @@ class Baselines:
     """Weighted least-squares lines, with up to two terms for each track."""
 
     def __init__(self, readings: Readings, weights: Array, terms: int) -> None:
-        self._track, self.weights, self._shapes = readings.track, weights, list[Array]()
+        self._track = readings.track
+        self.weights = weights
+        self._shapes = list[Array]()
         for shape in (np.ones(weights.size), readings.distance)[:terms]:
             rest = shape - self.of(shape)
             size = np.bincount(self._track, (weights * rest) ** 2)

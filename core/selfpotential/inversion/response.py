@@ -40,10 +40,8 @@ class Response:
             (convolution_for(Images.of(water, depth), self.wet.shape, cell, float), share)
             for depth, share in _flat_beds(bed.mean_over(edges), self.wet)
         ]
-        self._patches, self._corrections = (
-            np.zeros((0, self.wet.size)),
-            np.zeros((0, readings.values.size)),
-        )
+        self._patches = np.zeros((0, self.wet.size))
+        self._corrections = np.zeros((0, readings.values.size))
         self._fine: tuple[Volumes, Any] | None = None
         if water.bathymetry:
             self._fine = self._volumes(water, bed, FINE_CELLS)
@@ -76,7 +74,8 @@ class Response:
         return Volumes(water, mesh, bed.mean_over(mesh.edges)), _sampler(mesh.edges, self._readings)
 
     def _solved(self, solver: tuple[Volumes, Any], currents: Array, progress: Progress) -> Array:
-        (volumes, sampler), area = solver, math.prod(axis[1] - axis[0] for axis in self._edges)
+        (volumes, sampler) = solver
+        area = math.prod(axis[1] - axis[0] for axis in self._edges)
         on_mesh = integrated(currents / area, self._edges, volumes.mesh.edges)
         return np.asarray(sampler @ volumes.potential(on_mesh, progress)[0].ravel())
 
@@ -100,10 +99,8 @@ class Response:
             progress.step(index / len(patches))
             unit = patch / patch.sum()
             corrections.append(self._solved(solver, unit, progress) - self.forward(unit))
-        self._patches, self._corrections = (
-            np.reshape(patches, (len(patches), -1)),
-            np.array(corrections),
-        )
+        self._patches = np.reshape(patches, (len(patches), -1))
+        self._corrections = np.array(corrections)
 
 
 def _sampler(edges: Edges, readings: Readings) -> Any:

@@ -51,12 +51,15 @@ def significance(
     """
     if not count:
         return np.zeros(0)
-    shapes, cleaned = np.empty((count, data.size), np.float32), baselines.cleaned(data)
+    shapes = np.empty((count, data.size), np.float32)
+    cleaned = baselines.cleaned(data)
     for index in range(count):
         shape = baselines.cleaned(response.forward(currents * (labels == index + 1)))
         shapes[index] = shape / (np.linalg.norm(shape) or 1)
     overlaps = np.einsum("ir,jr->ij", shapes, shapes, dtype=float) + 1e-6 * np.eye(count)
-    pulls, kept, scores = np.einsum("ir,r->i", shapes, cleaned), np.arange(count), np.zeros(count)
+    pulls = np.einsum("ir,r->i", shapes, cleaned)
+    kept = np.arange(count)
+    scores = np.zeros(count)
     while kept.size:
         covariance = np.linalg.inv(overlaps[np.ix_(kept, kept)])
         strengths = covariance @ pulls[kept]

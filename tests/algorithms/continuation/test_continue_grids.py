@@ -44,7 +44,9 @@ def test_residual_kernel_and_metadata(tmp_path):
 def test_downward_logs_and_returns_its_choices(tmp_path, method, name):
     path, field = buried_mass(tmp_path / "mass.tif")
     noisy = field(600) + np.random.default_rng(0).normal(0, 0.01, (200, 200))
-    path, log, report = write_raster(path, noisy), Log(), tmp_path / "report.html"
+    path = write_raster(path, noisy)
+    log = Log()
+    report = tmp_path / "report.html"
     results = run("continue_downward", log, INPUT=path, DEPTH=200, METHOD=method, REPORT=report)
     expected = tellura.downward(tellura.read_grid(path), 200, method=name)
     np.testing.assert_allclose(read_raster(results["OUTPUT"]), expected.grid.values, atol=1e-6)

@@ -90,7 +90,8 @@ def test_a_table_of_distances_as_qgis_loads_it(data, tmp_path):
 
 def test_source_layer_on_the_reference_grid(tmp_path):
     transform = rasterio.Affine(25, 0, 680_000, 0, -25, 6e6)
-    path, log = write_raster(tmp_path / "g.tif", two_masses().values, transform), Log()
+    path = write_raster(tmp_path / "g.tif", two_masses().values, transform)
+    log = Log()
     results = run(
         "source_layer", log, INPUT=path, CONTINUED=tmp_path / "c.tif", REPORT=tmp_path / "r.html"
     )
@@ -144,7 +145,8 @@ def test_level_survey_gives_the_field_on_the_level(tmp_path, crs):
     ],
 )
 def test_public_surveys_from_file_to_continued_grid(data, name, crs, field, height, scatter):
-    stations, log = run("import_table", INPUT=data / "tables" / name, CRS=crs)["OUTPUT"], Log()
+    stations = run("import_table", INPUT=data / "tables" / name, CRS=crs)["OUTPUT"]
+    log = Log()
     level = run(
         "level_survey",
         log,

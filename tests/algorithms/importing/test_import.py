@@ -61,7 +61,8 @@ def lines(*shapes):
 
 
 def test_distances_are_laid_along_a_line_in_feet(data):
-    path, shape = data / "tables/ubc_Lab1_monday_TA.csv", "(1e6 2e5, 1000100 2e5)"
+    path = data / "tables/ubc_Lab1_monday_TA.csv"
+    shape = "(1e6 2e5, 1000100 2e5)"
     layer = run("import_table", INPUT=path, LINE=lines(shape))["OUTPUT"]
     np.testing.assert_allclose(places(layer)[0] - 1e6, column(layer, "station") / 0.3048, atol=1e-3)
     assert layer.crs().authid() == "EPSG:2263"
@@ -107,7 +108,9 @@ def test_a_table_goes_into_an_existing_geopackage_beside_its_other_layers(tmp_pa
 
 
 def test_a_failed_or_cancelled_import_loses_nothing(tmp_path):
-    source, earlier, log = tmp_path / "in.csv", tmp_path / "a.gpkg", Log()
+    source = tmp_path / "in.csv"
+    earlier = tmp_path / "a.gpkg"
+    log = Log()
     source.write_text("x,y,v\n" + "1,2,3\n" * 20_000)
     earlier.write_bytes(b"earlier")
     with pytest.raises(QgsProcessingException, match="also an input"):
@@ -127,10 +130,8 @@ def test_every_public_grid_equals_the_package(data):
     ]
     assert len(paths) == 14
     for path in paths:
-        grid, output = (
-            tellura.read_grid(path, progress=listening()[0]),
-            run("import_grid", INPUT=path)["OUTPUT"],
-        )
+        grid = tellura.read_grid(path, progress=listening()[0])
+        output = run("import_grid", INPUT=path)["OUTPUT"]
         np.testing.assert_array_equal(read_raster(output), grid.values)
         with rasterio.open(output) as file:
             assert (file.transform.to_gdal(), bool(file.crs)) == (grid.transform, bool(grid.crs))

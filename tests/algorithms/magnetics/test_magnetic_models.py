@@ -72,15 +72,14 @@ def test_a_small_body_is_a_dipole_in_any_crs_and_under_igrf(tmp_path, crs, place
         f"+proj=aeqd +lon_0={place[0]} +lat_0={place[1]} +datum=WGS84", crs, always_xy=True
     )
     outline = polygon(np.column_stack(local.transform(*square(40).T)))
-    bodies, log = (
-        layer_of("Polygon", [outline], crs, top=[-380], bottom=[-420], kappa=["0,001"]),
-        Log(),
-    )
+    bodies = layer_of("Polygon", [outline], crs, top=[-380], bottom=[-420], kappa=["0,001"])
+    log = Log()
     outputs = {"COMPONENTS": tmp_path / "c.tif", "MAGNETISATION": "memory:"}
     results = run(
         "magnetic_bodies", log, BODIES=bodies, DATE="2020-01-01", HEIGHTS="200", **outputs
     )
-    earth, grid = tellura.igrf(*place, "2020-01-01"), tellura.read_grid(results["OUTPUT"])
+    earth = tellura.igrf(*place, "2020-01-01")
+    grid = tellura.read_grid(results["OUTPUT"])
     east, north = (
         axis.ravel() for axis in local.transform(*grid.cell_centres(), direction="INVERSE")
     )
@@ -116,7 +115,8 @@ def test_stations_a_drape_and_a_borehole_agree(tmp_path):
 
 
 def test_a_station_with_no_elevation_is_named_and_left_empty():
-    stations, log = layer_of("Point", ["Point(0 0)", "Point(9 9)"], z=[50, None]), Log()
+    stations = layer_of("Point", ["Point(0 0)", "Point(9 9)"], z=[50, None])
+    log = Log()
     model = {"BODIES": block(), "CELL": 250, **DOWN}
     points = run("magnetic_points", log, POINTS=stations, ELEVATION_FIELD="z", **model)["OUTPUT"]
     assert np.isnan(column(points, "dt")).tolist() == [False, True]

@@ -13,7 +13,8 @@ import tellura
 
 DOWN = {"INTENSITY": 40 * NT, "INCLINATION": 90, "DECLINATION": 0}
 INCLINED = {"INTENSITY": 50_000, "INCLINATION": 60, "DECLINATION": 10}
-EARTH, SCRATCH = tellura.InducingField(*INCLINED.values()), "TEMPORARY_OUTPUT"
+EARTH = tellura.InducingField(*INCLINED.values())
+SCRATCH = "TEMPORARY_OUTPUT"
 ORE = box(200, 300, 1000, -250)
 
 
@@ -50,7 +51,8 @@ def test_the_mesh_is_editable_input_and_the_grid_equals_the_curve(tmp_path):
         "REPORT": tmp_path / "r.html",
     }
     first = run("magnetic_section", BODIES=bodies, MAX_AREA=2000, **common, **files)
-    mesh, expected = QgsVectorLayer(first["MESH"]), column(first["OUTPUT"], "dt")
+    mesh = QgsVectorLayer(first["MESH"])
+    expected = column(first["OUTPUT"], "dt")
     assert max(cell.geometry().area() for cell in mesh.getFeatures()) <= 2000
     assert mesh.renderer().classAttribute() == "m"
     stations = first["OUTPUT"]
@@ -116,7 +118,8 @@ def test_a_table_of_distances_is_fitted_with_each_bodys_own_freedom(tmp_path):
     start = polygons(
         [ORE, box(10, 10, 0, -900)], kappa=[0.2, 0.1], free=["Kappa", "none"], kappa_max=[1.5, 9]
     )
-    log, outputs = Log(), {"RESIDUAL": SCRATCH, "REPORT": tmp_path / "r.html"}
+    log = Log()
+    outputs = {"RESIDUAL": SCRATCH, "REPORT": tmp_path / "r.html"}
     result = run(
         "fit_section", log, BODIES=start, OBSERVED=tmp_path / "p.csv", **INCLINED, **outputs
     )

@@ -47,7 +47,8 @@ def test_the_reference_map(tmp_path):
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])
 def test_the_reference_record_in_any_crs(crs, tmp_path):
-    zones, report = leak(crs, in_crs(crs, *box(50, 50).T)), tmp_path / "r.html"
+    zones = leak(crs, in_crs(crs, *box(50, 50).T))
+    report = tmp_path / "r.html"
     tracks = lines([TRACK, TRACK[::-1]], name=["<b>", "back"])
     layer = run(
         "seepage_profile", ZONES=zones, DEPTH=5, TRACKS=tracks, BASE=20, STEP=0.2, REPORT=report

@@ -98,7 +98,8 @@ def test_clean_point_mass_with_defaults(method):
     ],
 )
 def test_automatic_damping_is_about_as_good_as_the_best(method, setting, values, noise):
-    grid, truth = noisy(point_mass_grid(600, 96), noise), point_mass_grid(400, 96).values
+    grid = noisy(point_mass_grid(600, 96), noise)
+    truth = point_mass_grid(400, 96).values
 
     def error(**given):
         return error_of_deviation(downward(grid, 200, method=method, **given).grid.values, truth)

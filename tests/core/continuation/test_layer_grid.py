@@ -84,6 +84,7 @@ def test_a_given_sign_goes_ahead_with_a_warning():
 
 
 def test_noise_that_the_spectrum_underrates_does_not_pull_the_layer_up():
-    clean, white = two_masses(noise=0), np.random.default_rng(0).normal(0, 0.007, (128, 128))
+    clean = two_masses(noise=0)
+    white = np.random.default_rng(0).normal(0, 0.007, (128, 128))
     result = source_layer(clean.derived(clean.values + ndimage.gaussian_filter(white, 0.38)))
     assert 280 <= result.depth <= 360

@@ -57,7 +57,8 @@ def test_lines_are_done_apart_and_a_bad_one_is_named():
     values = np.r_[two_circles(EVEN), -two_circles(-EVEN), 5, 6]
     values[7] = np.nan
     names = np.repeat(["A", "B", "<short>"], [301, 301, 2])
-    order, (progress, _, warnings) = np.random.default_rng(0).permutation(x.size), listening()
+    order = np.random.default_rng(0).permutation(x.size)
+    (progress, _, warnings) = listening()
     result = continued(profile(x[order], values[order], Line=names[order]), 0.2, progress=progress)
     result = result[np.argsort(order)]
     assert np.flatnonzero(np.isnan(result)).tolist() == [7, 602, 603]
@@ -74,7 +75,8 @@ def test_lines_are_done_apart_and_a_bad_one_is_named():
 )
 def test_a_regional_line_passes_through(count, seed, level, slope, shift):
     random = np.random.default_rng(seed)
-    x, values = random.exponential(size=count).cumsum(), random.normal(size=count).cumsum()
+    x = random.exponential(size=count).cumsum()
+    values = random.normal(size=count).cumsum()
     settings = {"progress": listening()[0], "cutoff": 4}
     plain = continued(profile(x, values), shift, **settings)
     tilted = continued(profile(x, values + level + slope * x), shift, **settings)

@@ -39,7 +39,8 @@ def test_a_sphere_has_a_dipoles_field(rock):
 @pytest.mark.parametrize("rock", [Rock(5), Rock(2, 60, -20, 70)])
 @pytest.mark.parametrize("axes", [(200, 100, 100), (150, 125, 100)])
 def test_an_ellipsoid_follows_its_demagnetising_factors(axes, rock):
-    axes, places = np.array(axes, float), np.c_[X, 0.3 * X, 0 * X] - CENTRE
+    axes = np.array(axes, float)
+    places = np.c_[X, 0.3 * X, 0 * X] - CENTRE
     factors = np.array([elliprd(*np.roll(axes**2, 2 - i)) for i in range(3)]) * axes.prod() / 3
     # Outside, a uniform ellipsoid is a sum of dipoles, here by Gauss's rule.
     nodes, weights = np.polynomial.legendre.leggauss(16)
@@ -69,7 +70,8 @@ def test_screening_at_the_centre_of_a_block(width):
 
 def test_in_the_rock_in_a_hole_and_in_a_working():
     rock, middle = Rock(2, 30, 10, 40), (X[10:11], 0, -200.0)
-    sphere, magnetisation = ellipsoid(np.full(3, 100), CENTRE, rock), magnetisation_of(rock, 1 / 3)
+    sphere = ellipsoid(np.full(3, 100), CENTRE, rock)
+    magnetisation = magnetisation_of(rock, 1 / 3)
     assert error_of_peak(components(sphere, *middle), -NT * magnetisation / 3) < 0.005
     inside = EARTH.vector - magnetisation / 3
     in_hole = np.r_[((6 * inside + rock.remanence_in(EARTH)) / 4)[:2], inside[2]] - EARTH.vector
@@ -127,10 +129,8 @@ def test_the_cells_magnetisation_turns_and_weakens():
 
 
 def test_a_variation_equals_two_runs_and_remanence_has_no_true_effect():
-    change, block = (
-        np.array([0.1, 0.1, -0.05]),
-        Body([square(200)], -100, -300, Rock(1, 20, 30, 60)),
-    )
+    change = np.array([0.1, 0.1, -0.05])
+    block = Body([square(200)], -100, -300, Rock(1, 20, 30, 60))
     model = MagneticModel(EARTH, [block], cell=20)
     effect = variation_effect(model, X, X, 0.0, NT * change)
     varied = magnetic_anomaly(replace(model, earth=field_of(*(EARTH.vector + change))), X, X, 0.0)

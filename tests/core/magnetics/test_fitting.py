@@ -23,7 +23,8 @@ from tellura import (
 )
 from tellura.core.magnetics.fitting.uniform import prism, simplified
 
-EARTH, LINE = InducingField(50_000, 65, 10), np.linspace(-1000, 1000, 201)
+EARTH = InducingField(50_000, 65, 10)
+LINE = np.linspace(-1000, 1000, 201)
 PLANE = np.meshgrid(*[np.linspace(-600, 600, 31)] * 2)
 QUIET = listening()[0]
 

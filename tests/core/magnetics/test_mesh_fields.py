@@ -34,7 +34,8 @@ PRISM = Mesh(np.zeros(3), np.array([2.0, 3.0, 1.0]), (1, 1, 1))
 @pytest.mark.parametrize("place", [(3, 4.5, 2.5), (0, 0, 3), (2, -2, 1), (-2, 3, 0), (1, 5, 1)])
 def test_a_prism_equals_a_sum_of_dipoles_also_in_line_with_its_edges(place):
     nodes, weights = np.polynomial.legendre.leggauss(16)
-    offsets, moment = place - (lattice(*[nodes] * 3) + 1) / 2 * PRISM.cell, np.array([1.0, -2, 3])
+    offsets = place - (lattice(*[nodes] * 3) + 1) / 2 * PRISM.cell
+    moment = np.array([1.0, -2, 3])
     expected = lattice(*[weights] * 3).prod(axis=1) @ dipole(moment, offsets) * 6 / 8 / NT
     np.testing.assert_allclose(tensors(PRISM, place)[..., 0, 0, 0] @ moment, expected, atol=1e-9)
 
@@ -65,10 +66,8 @@ def test_convolutions_equal_the_plain_sum(shape, stretch, lowest, count):
 
 
 def test_the_tree_equals_the_plain_sum_near_and_far():
-    mesh, random = (
-        Mesh(np.zeros(3), np.array([1, 1.3, 0.6]), (23, 17, 12)),
-        np.random.default_rng(0),
-    )
+    mesh = Mesh(np.zeros(3), np.array([1, 1.3, 0.6]), (23, 17, 12))
+    random = np.random.default_rng(0)
     sources = 1 + random.random((3, *mesh.shape))
     for reach in (30, 300):
         places = random.uniform(-reach / 3, reach, (40, 3))

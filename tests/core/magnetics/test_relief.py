@@ -39,7 +39,9 @@ def test_the_level_is_only_a_reference_also_for_a_drape_in_the_valleys(demagneti
 
 
 def test_a_large_drape_by_fft_equals_a_few_of_its_stations_by_sums():
-    terrain, z, few = Terrain(dem(HILLS), Rock(0.5, 2)), HILLS + 200, (slice(None, None, 9),) * 2
+    terrain = Terrain(dem(HILLS), Rock(0.5, 2))
+    z = HILLS + 200
+    few = (slice(None, None, 9),) * 2
     assert (
         error_of_peak(
             total(terrain, z, cell=50)[few], total(terrain, z[few], EAST[few], NORTH[few], cell=50)
@@ -59,7 +61,8 @@ def test_the_edge_of_the_dem_leaves_no_frame():
 
 def test_weak_terrain_equals_bodies_and_mapped_kappa_equals_a_body_in_it():
     x, y = centred_axes(32, 64, 125)
-    ground, line = Grid.from_array(ridge_and_hollow(x, y), 125, -4000, 2000), (x[15], y[15])
+    ground = Grid.from_array(ridge_and_hollow(x, y), 125, -4000, 2000)
+    line = (x[15], y[15])
     bodies = [
         Body([square(1000, -1000)], -500, -1000, Rock(1e-3)),
         Body([square(1000, 1000)], -1000, -1500, Rock(-1e-3)),

@@ -19,7 +19,8 @@ from tellura import (
     section_anomaly,
 )
 
-EARTH, LINE = InducingField(50_000, 55, 20), np.linspace(-1500, 1500, 31)
+EARTH = InducingField(50_000, 55, 20)
+LINE = np.linspace(-1500, 1500, 31)
 
 
 def ellipse(a, b, count=200):
@@ -79,7 +80,8 @@ def test_against_triangles_of_constant_magnetisation():
         both = np.hstack([(unit * part).sum(axis=2) for part in (t.imag, -t.real)]) / (2 * np.pi)
         return np.vstack([both.real, both.imag])
 
-    rocks, kappa = section.rocks[mesh["body"] - 1], np.tile(mesh["kappa"], 2)
+    rocks = section.rocks[mesh["body"] - 1]
+    kappa = np.tile(mesh["kappa"], 2)
     plain = (rocks[:, :1] * (section.turn @ EARTH.vector) + rocks[:, 1:])[:, :2].T.ravel()
     m = np.linalg.solve(np.eye(kappa.size) - kappa[:, None] * operator(a.mean(axis=1)), plain)
     assert error_of_peak(np.r_[found.along, found.up], NT * operator(LINE + 0j) @ m) < 0.003

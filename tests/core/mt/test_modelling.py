@@ -91,7 +91,8 @@ def test_the_block_against_simpeg_and_with_twice_the_padding():
 @pytest.mark.parametrize("method", BOTH)
 def test_commemi(data, method):
     path = data / "mt_reference/commemi3d2_RhoPhs.resp"
-    east, rows = np.loadtxt(path, skiprows=5, max_rows=54)[:, 1], np.loadtxt(path, skiprows=72)
+    east = np.loadtxt(path, skiprows=5, max_rows=54)[:, 1]
+    rows = np.loadtxt(path, skiprows=72)
     is_clear = np.abs(east[:, None] - [-20e3, 0, 20e3]).min(axis=1) >= 4000
     expected = rows[rows[:, 0] == 2][is_clear]
     found = sound(COMMEMI, [100], stations(east[is_clear], 0), method=method, cell=2000)

@@ -21,7 +21,8 @@ def test_a_leak_and_an_inflow_are_found(base, seed):
     assert 8 <= np.count_nonzero(result.residuals["weight"] == 0) <= 14
     grid = result.current
     assert np.nansum(grid.values) * np.prod(grid.cell_size) == pytest.approx(sum(TOTALS), rel=0.15)
-    beyond_tracks, is_empty = abs(grid.cell_centres()[1][:, 40]) - 110, np.isnan(grid.values[:, 40])
+    beyond_tracks = abs(grid.cell_centres()[1][:, 40]) - 110
+    is_empty = np.isnan(grid.values[:, 40])
     assert is_empty[beyond_tracks > 22].all()
     assert not is_empty[beyond_tracks < 15].any()
 

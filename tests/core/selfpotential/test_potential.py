@@ -44,7 +44,8 @@ def test_the_reference_current_and_point_source():
 @pytest.mark.parametrize("ratio", [1e-3, 0.05, 1, 20, 1e3])
 @pytest.mark.parametrize("electrodes", [0, 3.5])
 def test_the_series_equals_the_hankel_integral(ratio, electrodes):
-    water, distances = Water(100 * ratio, 100, 5, None, electrodes), np.array([0, 7, 60.0])
+    water = Water(100 * ratio, 100, 5, None, electrodes)
+    distances = np.array([0, 7, 60.0])
 
     def integrand(wave):
         below = np.sinh(5 * wave) / water.resistivity + np.cosh(5 * wave) / 100
@@ -67,7 +68,8 @@ def test_a_polygon_is_the_sum_of_its_points():
 @given(st.floats(-9, 9), st.floats(-9, 9), st.floats(0, 7))
 def test_cells_hold_a_polygons_exact_area(x, y, angle):
     turn = [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]
-    edges, areas = np.cumsum(np.linspace(0.5, 3, 30)) - 25, np.zeros((29, 29))
+    edges = np.cumsum(np.linspace(0.5, 3, 30)) - 25
+    areas = np.zeros((29, 29))
     add_polygon(areas, [box(9, 4) @ turn + [x, y], box(2, 1) @ turn + [x, y]], (edges, edges), 1)
     assert areas.sum() == pytest.approx(34)
     assert (areas <= np.outer(np.diff(edges), np.diff(edges)) + 1e-9).all()
@@ -90,10 +92,8 @@ def test_a_raster_of_current_equals_its_polygon(transform):
     cells = Grid(np.zeros((12, 12)), transform)
     x, y = cells.cell_centres()
     raster = SeepageModel(WATER, current=cells.derived(np.where((x > 0) & (y < 10), 1e-3, np.nan)))
-    polygon, grid = (
-        SeepageModel(WATER, [Zone([box(30, 40, 15, -10)], 1e-3)]),
-        seepage_potential(raster).grid,
-    )
+    polygon = SeepageModel(WATER, [Zone([box(30, 40, 15, -10)], 1e-3)])
+    grid = seepage_potential(raster).grid
     assert error_of_peak(grid.values, closed_form(polygon, grid)) < 0.001
     assert error_of_peak(closed_form(raster, grid), closed_form(polygon, grid)) < 0.001
 
@@ -142,10 +142,8 @@ def test_a_vertical_bank_acts_as_an_image():
 def test_source_and_receiver_swap_and_steps_stay_flat():
     river, steps = bathymetry(lambda x, y: 8 * (1 - (x / 60) ** 2)), []
     for cell in (10, 3):
-        water, corners = (
-            Water(30, 300, None, river, 8 - 0.01, cell),
-            np.array([[-70, -70], [70, 70.0]]),
-        )
+        water = Water(30, 300, None, river, 8 - 0.01, cell)
+        corners = np.array([[-70, -70], [70, 70.0]])
         mesh = mesh_for(water, corners[None], corners, cell, 0)
         volumes = Volumes(water, mesh, np.minimum(Bed(water, Frame()).mean_over(mesh.edges), 7.9))
         pair = np.zeros((2, *mesh.shape[1:]))
@@ -161,7 +159,8 @@ def test_the_gradient_is_in_true_directions():
     turned = Frame(to_metres=2 * np.array([[0, 1.0], [-1, 0]]))
     result = seepage_potential(SeepageModel(WATER, [LEAK], frame=turned), pixel=2)
     east, north = turned.to_local(*result.grid.cell_centres())
-    parts, beside = result.gradient(), np.hypot(east - 70, north).argmin()
+    parts = result.gradient()
+    beside = np.hypot(east - 70, north).argmin()
     ahead, behind = potential_at(
         SeepageModel(WATER, [Zone([box(100, 100)], LEAK.current)]),
         np.c_[east.flat[beside] + np.array([0.5, -0.5]), [0, 0]],
