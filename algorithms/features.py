@@ -1,13 +1,9 @@
 """Tables, points and shapes as QGIS features."""
 
-import math
-import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
 from typing import Any
 
-import numpy as np
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
@@ -15,18 +11,18 @@ from qgis.core import (
     QgsField,
     QgsFields,
     QgsGeometry,
-    QgsPoint,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ..core.arrays import Array
 from ..core.errors import InputError
+from ..core.formats import wkb
+from ..core.formats.geopackage import Columns, Geometries
 from ..core.formats.provenance import tags_of
-from ..core.formats.tables.writing import rows_of
+from ..core.formats.tables.writing import columns_of
 from ..core.progress import Progress
 from ..core.survey.points import Points
-from ..core.survey.polygons import parts_of
 from ..core.survey.shapes import Shapes
 from ..core.survey.table import Table
 
@@ -40,6 +36,12 @@ def _field(name: str, kind: str) -> QgsField:
     types = QMetaType.Type if Qgis.versionInt() >= 33800 else QVariant
     text = "QString" if types is not QVariant else "String"
     return QgsField(name, getattr(types, {"f": "Double", "i": "LongLong"}.get(kind, text)))
+
+
+def are_plain(fields: QgsFields) -> bool:
+    """Whether all hold numbers or text, which QGIS and SQLite give alike."""
+    text = _field("", "O").type()
+    return all(field.isNumeric() or field.type() == text for field in fields.toList())
 
 
 @dataclass(frozen=True)
@@ -75,42 +77,58 @@ class Features:
         units = {UNIT_TAG + name: unit for name, unit in self.table.units.items()}
         return tags_of(self.table.settings) | units
 
-    def batches(self) -> Iterator[list[QgsFeature]]:
-        fields = self.fields
-        for start in range(0, len(self.table), BATCH):
-            part, batch = slice(start, start + BATCH), []
-            for row in rows_of(self.table, part):
-                batch.append(QgsFeature(fields))
-                batch[-1].setAttributes(list(row))
-            for feature, geometry in zip(batch, self.geometries(part), strict=False):
-                feature.setGeometry(geometry)
-            yield batch
+    def cells(self, part: slice) -> Columns:
+        return columns_of(self.table, part)
 
-    def geometries(self, part: slice) -> list[QgsGeometry]:
+    def geometries(self, part: slice) -> Geometries:
         if self.points is None:
-            return []
-        places = zip(self.points.x[part].tolist(), self.points.y[part].tolist(), strict=True)
-        return [QgsGeometry() if math.isnan(x) else QgsGeometry(QgsPoint(x, y)) for x, y in places]
+            return [None] * (part.stop - part.start)
+        return wkb.of_points(self.points.x[part], self.points.y[part])
+
+    def batches(self, progress: Progress) -> Iterator[tuple[Geometries, Columns]]:
+        count = len(self.table)
+        for start in range(0, count, BATCH):
+            part = slice(start, min(start + BATCH, count))
+            yield self.geometries(part), self.cells(part)
+            progress.step(part.stop / count)
 
     def pour(self, sink: Any, progress: Progress) -> None:
-        for index, batch in enumerate(self.batches()):
+        # A sink takes copies, so the same objects serve again. Making them is the greater cost.
+        fields, geometry, none = self.fields, QgsGeometry(), QgsGeometry()
+        batch = [QgsFeature(fields) for _ in range(min(BATCH, len(self.table)))]
+        for shapes, columns in self.batches(progress):
+            del batch[len(shapes) :]
+            for feature, shape, *row in zip(batch, shapes, *columns, strict=True):
+                feature.setAttributes(row)
+                if shape:
+                    geometry.fromWkb(shape)
+                feature.setGeometry(geometry if shape else none)
             if not sink.addFeatures(batch):
                 raise InputError(
                     f"The output did not take every row: {sink.lastError()} "
                     "Check that the disk has room, or save it as a GeoPackage."
                 )
-            progress.step(min(1, (index + 1) * BATCH / len(self.table)))
+
+
+@dataclass(frozen=True)
+class Originals:
+    """A source's features, exactly as it holds them. An empty cell is None."""
+
+    source: Any
+    keys: Array
+    columns: Sequence[Array]
+    shapes: Sequence[Any]
 
 
 @dataclass(frozen=True)
 class SourceFeatures(Features):
     """An input's own features, types and geometry, followed by the table's further columns."""
 
-    source: Any
+    originals: Originals
 
     @property
     def fields(self) -> QgsFields:
-        fields, own = QgsFields(), list(self.source.fields())
+        fields, own = QgsFields(), list(self.originals.source.fields())
         for place, field in enumerate(super().fields.toList()):
             kept = QgsField(own[place] if place < len(own) else field)
             kept.setName(field.name())
@@ -119,33 +137,19 @@ class SourceFeatures(Features):
 
     @property
     def kind(self) -> Any:
-        return self.source.wkbType()
+        return self.originals.source.wkbType()
 
     @property
     def crs(self) -> QgsCoordinateReferenceSystem:
-        return self.source.sourceCrs()
+        return self.originals.source.sourceCrs()
 
-    def batches(self) -> Iterator[list[QgsFeature]]:
-        added = Table(dict(list(self.table.columns.items())[len(self.source.fields()) :]))
-        fields, originals = self.fields, self._originals()
-        for start in range(0, len(self.table), BATCH):
-            batch = list(islice(originals, BATCH))
-            part = slice(start, start + BATCH)
-            if self.table.rows is None or [f.id() for f in batch] != self.table.rows[part].tolist():
-                raise InputError("The input layer changed during the run. Run it again.")
-            for feature, row in zip(batch, rows_of(added, part), strict=True):
-                attributes = [*feature.attributes(), *row]
-                feature.setFields(fields)
-                feature.setAttributes(attributes)
-            yield batch
+    def cells(self, part: slice) -> Columns:
+        own = [values[part].tolist() for values in self.originals.columns]
+        added = Table(dict(list(self.table.columns.items())[len(own) :]))
+        return own + columns_of(added, part)
 
-    def _originals(self) -> Iterator[QgsFeature]:
-        """In the table's order, which for a selection is not the source's."""
-        features = (feature for feature in self.source.getFeatures())
-        first = list(islice(features, BATCH))
-        if self.table.rows is None or [f.id() for f in first] == self.table.rows[:BATCH].tolist():
-            return chain(first, features)
-        return iter(sorted(chain(first, features), key=lambda feature: feature.id()))
+    def geometries(self, part: slice) -> Geometries:
+        return self.originals.shapes[part]
 
 
 @dataclass(frozen=True)
@@ -160,23 +164,6 @@ class ShapeFeatures(Features):
     def crs(self) -> QgsCoordinateReferenceSystem:
         return QgsCoordinateReferenceSystem(self.shapes.crs)
 
-    def geometries(self, part: slice) -> list[QgsGeometry]:
-        return [geometry_of(each, self.shapes.are_lines) for each in self.shapes.outlines[part]]
-
-
-def geometry_of(outline: Sequence[Array], is_line: bool = False) -> QgsGeometry:
-    def path(vertices: Array) -> bytes:
-        if not is_line and (vertices[0] != vertices[-1]).any():
-            vertices = np.concatenate([vertices, vertices[:1]])
-        return struct.pack("<I", len(vertices)) + np.asarray(vertices, "<f8").tobytes()
-
-    if is_line:
-        parts = [struct.pack("<BI", 1, 2) + path(line) for line in outline]
-    else:
-        parts = [
-            struct.pack("<BII", 1, 3, len(rings)) + b"".join(map(path, rings))
-            for rings in (parts_of(outline) if len(outline) > 1 else [outline] * len(outline))
-        ]
-    geometry = QgsGeometry()
-    geometry.fromWkb(struct.pack("<BII", 1, 5 if is_line else 6, len(parts)) + b"".join(parts))
-    return geometry
+    def geometries(self, part: slice) -> Geometries:
+        encoded = wkb.of_lines if self.shapes.are_lines else wkb.of_rings
+        return [encoded(outline) for outline in self.shapes.outlines[part]]

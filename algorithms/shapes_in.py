@@ -3,14 +3,19 @@
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsGeometry
+from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..core.arrays import Array
 from ..core.errors import InputError
 from ..core.survey.table import Table
+from .features_in import read_features
 from .job import Job
-from .points_in import read_features
 from .projections import reproject, wkt_of
+
+
+def holds_lines(job: Job, name: str) -> bool:
+    source = job.source(name)
+    return source is not None and "Line" in QgsWkbTypes.displayString(source.wkbType())
 
 
 def read_line(job: Job, name: str) -> tuple[Array, str] | None:

@@ -14,16 +14,20 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.errors import InputError
+from ..core.formats.geopackage import fill_with_points
 from ..core.formats.tables.writing import SUFFIXES, save_table
 from ..core.progress import SILENT, Progress
 from ..core.reports.colours import ColourScale
 from ..core.survey.table import Table, distinct_names
-from .features import WKB_TYPES, Features
+from .features import WKB_TYPES, Features, are_plain
 from .gdal_errors import gdal_failures
 from .job import Job
 from .loading import name_and_style
 from .projections import wkt_of
 from .vector_styles import graduated
+
+# What goes into a GeoPackage without passing through QGIS.
+DIRECT_KINDS = (WKB_TYPES.NoGeometry, WKB_TYPES.Point, WKB_TYPES.PointZ)
 
 
 def write_features(
@@ -74,6 +78,7 @@ def save_features(
     if not options.driverName:
         raise InputError(f"Cannot write a layer as {path.name}. End it in .gpkg, .xlsx or .csv.")
     is_package = options.driverName == "GPKG"
+    is_direct = is_package and are_plain(features.fields) and features.kind in DIRECT_KINDS
     if is_package:
         # A survey's own "Fid" is the fiducial, and must not be taken for the row's key.
         key, shape = distinct_names([*features.table.columns, "fid", "geom"])[-2:]
@@ -88,10 +93,13 @@ def save_features(
     try:
         if writer.hasError():
             raise InputError(f"Cannot write {path.name}: {writer.errorMessage()} Try a GeoPackage.")
-        features.pour(writer, progress)
+        if not is_direct:
+            features.pour(writer, progress)
     finally:
         # Closes the file even while a traceback still holds this frame.
         del writer
+    if is_direct:
+        _fill_package(path, features, progress)
     if is_package:
         _label_package(path, features, style)
     elif style is not None:
@@ -105,6 +113,18 @@ def _own_key(table: Table) -> str | None:
         values is not None and values.dtype.kind == "i" and (np.diff(values, prepend=0) > 0).all()
     )
     return "fid" if is_key else None
+
+
+def _fill_package(path: Path, features: Features, progress: Progress) -> None:
+    table, points = features.table, features.points
+    key = _own_key(table)
+    kept = [place for place, name in enumerate(table.columns) if name != key]
+    fill_with_points(
+        path,
+        ((shapes, [cells[i] for i in kept]) for shapes, cells in features.batches(progress)),
+        table[key] if key else np.arange(1, len(table) + 1),
+        np.column_stack([points.x, points.y]) if points else np.full((len(table), 2), np.nan),
+    )
 
 
 def _label_package(path: Path, features: Features, style: QDomDocument | None) -> None:

@@ -11,11 +11,10 @@ from ...core.survey.frame import Bounds
 from ...core.survey.grid import Grid
 from ...core.survey.points import Points
 from ...core.survey.table import Table
-from ..features import WKB_TYPES
 from ..grids_in import grid_input
 from ..job import Job
-from ..points_in import place_of, read_features
-from ..projections import reproject, wkt_of
+from ..points_in import read_places
+from ..projections import reproject
 from . import declared
 from .models_in import MappedModel
 from .surveys_in import elevations
@@ -64,8 +63,8 @@ def read_observed(job: Job) -> Observed:
         return _of_grid(grid_input(job, "OBSERVED"))
     if job.flag("SELECTED") and job.layer("OBSERVED") is not None:
         job.keep_selected("OBSERVED")
-    table, places = read_features(job, "OBSERVED", place_of, job.progress.part(0, 0))
-    source, (x, y, z) = job.source("OBSERVED"), np.array(places).T
+    places = read_places(job, "OBSERVED", job.progress.part(0, 0))
+    table, x, y = places.table, places.x, places.y
     field = (
         job.text("FIELD")
         or table.find("observed")
@@ -75,8 +74,7 @@ def read_observed(job: Job) -> Observed:
     if not field:
         raise InputError("Choose the field of the observations that holds the anomaly.")
     job.progress.info(f"The observed anomaly is taken from {field}.")
-    is_mapped = source.wkbType() != WKB_TYPES.NoGeometry
-    if not is_mapped:
+    if not places.is_mapped:
         name = job.text("DISTANCE_FIELD") if job.is_given("DISTANCE_FIELD") else ""
         x, y = table.numbers(distance_column(table, name), "m", job.progress), np.zeros(x.size)
     error_field = job.is_given("ERROR_FIELD") and job.text("ERROR_FIELD")
@@ -84,11 +82,11 @@ def read_observed(job: Job) -> Observed:
         x,
         y,
         table.numbers(field, "nT", job.progress),
-        wkt_of(source.sourceCrs()),
-        own_elevation(job, table, z),
+        places.crs,
+        own_elevation(job, table, places.z),
         table.numbers(error_field, "nT", job.progress) if error_field else None,
         table,
-        is_mapped=is_mapped,
+        is_mapped=places.is_mapped,
     )
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from qgis.core import QgsWkbTypes
 
 from ...core.arrays import Array
 from ...core.errors import InputError, require_not_negative
@@ -16,9 +15,9 @@ from ...core.survey.table import Table
 from ...core.words import metres, round_number
 from ..grids_in import sampled
 from ..job import Job
-from ..points_in import place_of, read_features
-from ..projections import reproject, wkt_of
-from ..shapes_in import read_lines
+from ..points_in import read_places
+from ..projections import reproject
+from ..shapes_in import holds_lines, read_lines
 from .observed_in import Observed, own_elevation, read_observed
 from .sections_in import DrawnSection
 
@@ -54,9 +53,7 @@ class SectionStations:
 
 def read_stations(job: Job, drawn: DrawnSection) -> SectionStations:
     if job.is_given("STATIONS"):
-        source = job.source("STATIONS")
-        is_lines = source is not None and "Line" in QgsWkbTypes.displayString(source.wkbType())
-        return _on_lines(job) if is_lines else _at_points(job, drawn)
+        return _on_lines(job) if holds_lines(job, "STATIONS") else _at_points(job, drawn)
     if job.is_given("OBSERVED"):
         return observed_stations(job, drawn)
     if drawn.profile:
@@ -110,13 +107,11 @@ def _near(job: Job, profile: Profile, mapped: Observed, share: float = 0) -> Obs
 
 
 def _at_points(job: Job, drawn: DrawnSection) -> SectionStations:
-    table, places = read_features(job, "STATIONS", place_of, job.progress.part(0, 0))
-    (x, y, z) = np.array(places).T
-    crs = wkt_of(job.source("STATIONS").sourceCrs())
-    mapped = Observed(x, y, z, crs, table=table)
-    near = _near(job, drawn.profile, mapped, 0.5) if drawn.profile and crs else None
+    places = read_places(job, "STATIONS", job.progress.part(0, 0))
+    mapped = Observed(places.x, places.y, places.z, places.crs, table=places.table)
+    near = _near(job, drawn.profile, mapped, 0.5) if drawn.profile and places.crs else None
     if near is None or near.table is None:
-        return SectionStations(x, y, table)
+        return SectionStations(places.x, places.y, places.table)
     elevation = own_elevation(job, near.table, near.values)
     elevation = drawn.elevations(job, near.x) if elevation is None else elevation
     return SectionStations(near.x, elevation, near.table)

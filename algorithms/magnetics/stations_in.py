@@ -1,20 +1,23 @@
 """Stations from points, or from boreholes drawn as lines with z."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsWkbTypes
 
 from ...core.arrays import Array
 from ...core.errors import InputError
+from ...core.progress import Progress
 from ...core.survey.boreholes import along_boreholes
 from ...core.survey.points import Points, bounds_of_points
 from ...core.survey.table import Table
-from ..features import Features, SourceFeatures
+from ..features import Features
+from ..features_in import read_features
 from ..job import Job
-from ..points_in import place_of, read_features
+from ..points_in import read_places
 from ..projections import frame_of, reproject, wkt_of
+from ..shapes_in import holds_lines
 from .models_in import MappedModel
 from .surveys_in import elevations
 
@@ -26,46 +29,44 @@ class Stations:
     """In the model's CRS, with the elevation."""
     axes: Array
     """East, north and up of the hole that each lies in."""
-    source: Any = None
-    """The features to carry over, if each is one station."""
+    features_of: Callable[[Points], Features] = Features.of
 
     def features(self, table: Table) -> Features:
-        points = replace(self.points, table=table)
-        return (
-            Features.of(points)
-            if self.source is None
-            else SourceFeatures(table, points, self.source)
-        )
+        return self.features_of(replace(self.points, table=table))
 
 
 def read_stations(job: Job, mapped: MappedModel) -> Stations:
-    source, progress = job.source("POINTS"), job.progress.part(0, 0.05)
-    is_lines = source is not None and "Line" in QgsWkbTypes.displayString(source.wkbType())
-    table, shapes = read_features(
-        job, "POINTS", _vertices if is_lines else lambda f: np.array([place_of(f)]), progress
-    )
-    crs, (x, y, z) = wkt_of(source.sourceCrs()), np.vstack(shapes).T
-    frame = frame_of(crs, bounds_of_points(x, y))
-    if is_lines:
-        points, axes = along_boreholes(table, shapes, job.number("STEP"), crs, frame)
-        return Stations(
-            points, (*reproject(points.x, points.y, crs, mapped.crs), points["elevation"]), axes
-        )
-    along_x, along_y = reproject(x, y, crs, mapped.crs)
+    read = _in_boreholes if holds_lines(job, "POINTS") else _at_points
+    return read(job, mapped, job.progress.part(0, 0.05))
+
+
+def _in_boreholes(job: Job, mapped: MappedModel, progress: Progress) -> Stations:
+    table, paths = read_features(job, "POINTS", _vertices, progress)
+    crs = wkt_of(job.source("POINTS").sourceCrs())
+    frame = frame_of(crs, bounds_of_points(*np.vstack(paths)[:, :2].T))
+    points, axes = along_boreholes(table, paths, job.number("STEP"), crs, frame)
+    x, y = reproject(points.x, points.y, crs, mapped.crs)
+    return Stations(points, (x, y, points["elevation"]), axes)
+
+
+def _at_points(job: Job, mapped: MappedModel, progress: Progress) -> Stations:
+    places = read_places(job, "POINTS", progress)
+    table, z = places.table, places.z
+    frame = frame_of(places.crs, bounds_of_points(places.x, places.y))
+    x, y = reproject(places.x, places.y, places.crs, mapped.crs)
     if field := job.text("ELEVATION_FIELD"):
         z = table.numbers(field, "m", progress)
     elif (
         np.isnan(z).all() or job.number_or_none("ELEVATION") is not None or job.is_given("SURFACE")
     ):
-        z = elevations(job, mapped, along_x, along_y, in_air=False)
-    if (is_lost := np.isnan(along_x + z)).any():
+        z = elevations(job, mapped, x, y, in_air=False)
+    if (is_lost := np.isnan(x + z)).any():
         progress.warn(
             f"{is_lost.sum():,} stations have no position or no elevation, the first in "
             f"{table.place(int(is_lost.argmax()))}, and are left empty."
         )
-    return Stations(
-        Points(x, y, table, crs, frame), (along_x, along_y, z), np.array([0, 0, 1.0]), source
-    )
+    points = Points(places.x, places.y, table, places.crs, frame)
+    return Stations(points, (x, y, z), np.array([0, 0, 1.0]), places.features)
 
 
 def _vertices(feature: Any) -> Array:

@@ -13,8 +13,8 @@ from ...core.survey.frame import Frame
 from ...core.survey.table import Table, cells_of, text_column
 from .. import parameters as declare
 from ..attributes_in import attribute, field_name, read_earth
+from ..features_in import read_features
 from ..job import Job, is_sheet
-from ..points_in import read_features
 
 FIELDS = {
     "thickness": ("Thickness (m)", "Empty in the last row, which is the half-space."),

@@ -9,7 +9,7 @@ from ...core.survey.points import Points, bounds_of_points
 from ..attributes_in import attribute
 from ..grids_in import read_grid, warped
 from ..job import Job
-from ..points_in import place_of, read_features
+from ..points_in import read_places
 from ..projections import frame_of, reproject, wkt_of
 from ..shapes_in import read_polygons
 from .layers_in import read_layers
@@ -56,9 +56,9 @@ def _bodies(job: Job, crs: str) -> list[ConductiveBody]:
 
 
 def _stations(job: Job, crs: str) -> Points:
-    table, places = read_features(job, "STATIONS", place_of, job.progress.part(0, 0))
-    x, y, _ = np.array(places).T
-    x, y = reproject(x, y, wkt_of(job.source("STATIONS").sourceCrs()), crs)
+    places = read_places(job, "STATIONS", job.progress.part(0, 0))
+    x, y = reproject(places.x, places.y, places.crs, crs)
+    table = places.table
     if table.find("period"):
         # A soundings layer has a feature for each period.
         rows = np.sort(np.unique(x + 1j * y, return_index=True)[1])

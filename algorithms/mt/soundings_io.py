@@ -8,8 +8,8 @@ from ...core.survey.soundings import Soundings
 from .. import parameters as declare
 from ..features import Features
 from ..job import Job
-from ..points_in import place_of, read_features
-from ..projections import frame_of, wkt_of
+from ..points_in import read_places
+from ..projections import frame_of
 from ..tables_out import write_features
 
 
@@ -18,11 +18,10 @@ def parameter() -> declare.Parameter:
 
 
 def read_soundings(job: Job) -> tuple[Soundings, str]:
-    table, places = read_features(job, "INPUT", place_of, job.progress.part(0, 0.1))
-    (x, y, _), source = np.array(places).T, job.source("INPUT")
-    crs = wkt_of(source.sourceCrs())
+    places = read_places(job, "INPUT", job.progress.part(0, 0.1))
+    x, y, crs = places.x, places.y, places.crs
     frame = frame_of(crs, bounds_of_points(x, y)) if np.isfinite(x).any() else Frame()
-    return Soundings.from_points(Points(x, y, table, crs, frame)), source.sourceName()
+    return Soundings.from_points(Points(x, y, places.table, crs, frame)), places.name
 
 
 def write_soundings(job: Job, soundings: Soundings, title: str) -> None:

@@ -1,5 +1,3 @@
-import numpy as np
-
 from ...core.errors import InputError
 from ...core.reports.colours import ColourScale
 from ...core.survey.shapes import Shapes
@@ -7,8 +5,8 @@ from .. import parameters as declare
 from ..base import SEEPAGE, Algorithm
 from ..features import Features
 from ..job import Job
-from ..points_in import place_of, read_features
-from ..projections import reproject, wkt_of
+from ..points_in import read_places
+from ..projections import reproject
 from ..shapes_in import read_lines
 from ..tables_out import write_features
 from . import declared
@@ -70,13 +68,12 @@ class SeepageProfile(Algorithm):
             seed=job.integer("SEED"),
         )
         if job.is_given("OBSERVED"):
-            table, places = read_features(job, "OBSERVED", place_of, job.progress.part(0.7, 0.7))
-            if not (field := job.text("FIELD") or table.find("difference")):
+            places = read_places(job, "OBSERVED", job.progress.part(0.7, 0.7))
+            if not (field := job.text("FIELD") or places.table.find("difference")):
                 raise InputError("Choose the field of the measurements that holds the difference.")
-            (x, y, _) = np.array(places).T
-            crs = wkt_of(job.source("OBSERVED").sourceCrs())
-            measured = table.numbers(field, "mV", job.progress)
-            result = result.compared(*reproject(x, y, crs, model.crs), measured, job.progress)
+            x, y = reproject(places.x, places.y, places.crs, model.crs)
+            measured = places.table.numbers(field, "mV", job.progress)
+            result = result.compared(x, y, measured, job.progress)
         scale = ColourScale.stretched(result.points["difference"], about_zero=True)
         write_features(
             job, "OUTPUT", Features.of(result.points), f"{name}, record", "difference", scale

@@ -62,13 +62,12 @@ def save_table(table: Table | Points, path: Path, progress: Progress) -> None:
     writers[suffix](_rows(table, progress), path, notes)
 
 
-def rows_of(table: Table, part: slice) -> Iterator[tuple[Cell, ...]]:
+def columns_of(table: Table, part: slice) -> list[list[Cell]]:
     """Plain Python values, with None where a number is empty."""
     columns = [values[part] for values in table.columns.values()]
-    lists = (
+    return [
         np.ma.masked_invalid(c).tolist() if c.dtype.kind == "f" else c.tolist() for c in columns
-    )
-    return zip(*lists, strict=True)
+    ]
 
 
 def _with_position(points: Points) -> Table:
@@ -87,7 +86,7 @@ def _rows(table: Table, progress: Progress) -> Iterator[Sequence[Cell]]:
     yield list(table.columns)
     for start in range(0, len(table), PART_ROWS):
         progress.step(start / len(table))
-        yield from rows_of(table, slice(start, start + PART_ROWS))
+        yield from zip(*columns_of(table, slice(start, start + PART_ROWS)), strict=True)
 
 
 def _csv(rows: Rows, path: Path, _notes: str) -> None:
