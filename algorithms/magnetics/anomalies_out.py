@@ -1,5 +1,7 @@
 """Running a model on a grid, and writing its anomaly."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ...core.arrays import Array
@@ -15,8 +17,11 @@ from ..tables_out import write_features
 from .models_in import MappedModel
 from .surveys_in import survey_grid
 
+if TYPE_CHECKING:
+    from ...core.magnetics.anomaly import MagneticAnomaly
 
-def write_anomaly(job: Job, mapped: MappedModel, progress: Progress) -> None:
+
+def write_anomaly(job: Job, mapped: MappedModel, progress: Progress) -> "MagneticAnomaly":
     from ...core.magnetics.anomaly import magnetic_anomaly
 
     survey = survey_grid(job, mapped)
@@ -38,6 +43,7 @@ def write_anomaly(job: Job, mapped: MappedModel, progress: Progress) -> None:
     if job.wants("MAGNETISATION"):
         cells = Features.of(anomaly.magnetisation(mapped.crs))
         write_features(job, "MAGNETISATION", cells, f"{mapped.name}, magnetisation", "m")
+    return anomaly
 
 
 def write_fields(

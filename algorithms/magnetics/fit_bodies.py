@@ -66,9 +66,7 @@ class FitBodies(Algorithm):
             write_grid(job, output, grid, f"{name}, {field}", scale)
             return
         if observed.grid:
-            is_kept = np.zeros(observed.values.shape, bool)
-            stride = int(np.ceil(np.sqrt(np.isfinite(fit.residual).sum() / MOST_POINTS_OF_GRID)))
-            is_kept[::stride, ::stride] = np.isfinite(fit.residual[::stride, ::stride])
+            is_kept = fit.thinned(MOST_POINTS_OF_GRID)
             observed = observed.taken(np.flatnonzero(is_kept))
             curves = {key: values[is_kept] for key, values in curves.items()}
         write_stations(job, output, observed.points(curves, **settings), name)

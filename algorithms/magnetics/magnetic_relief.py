@@ -1,7 +1,9 @@
 from dataclasses import replace
 from typing import ClassVar
 
+from ...core.arrays import Array
 from ...core.errors import InputError
+from ...core.survey.grid import Grid
 from .. import parameters as declare
 from ..base import MAGNETICS, Algorithm
 from ..grids_in import grid_input
@@ -45,30 +47,33 @@ class MagneticRelief(Algorithm):
         ]
 
     def compute(self, job: Job) -> None:
-        mapped, done = read_model(job), 0.0
+        from ...core.magnetics.correction import corrected_by, fit_terrain_kappa
+
+        mapped, progress = read_model(job), job.progress
         if job.wants("CORRECTED") or job.flag("ESTIMATE_KAPPA"):
-            mapped, done = self._correct(job, mapped), 0.45
+            observed, places = self._observed(job, mapped)
         elif job.is_given("OBSERVED"):
-            job.progress.warn(
-                "The observed grid is not used. Ask for the terrain-corrected anomaly."
+            progress.warn("The observed grid is not used. Ask for the terrain-corrected anomaly.")
+        if job.flag("ESTIMATE_KAPPA"):
+            fitted = fit_terrain_kappa(
+                mapped.model, *places, observed.values, progress.part(0, 0.5)
             )
-        write_anomaly(job, mapped, job.progress.part(done, 0.7))
+            mapped, progress = replace(mapped, model=fitted), progress.part(0.5, 1)
+        anomaly = write_anomaly(job, mapped, progress.part(0, 0.6))
+        if job.wants("CORRECTED"):
+            corrected = corrected_by(anomaly.at(*places, progress.part(0.7, 0.9)), observed)
+            write_grid(job, "CORRECTED", corrected, f"Anomaly corrected for {mapped.name}")
         job.results["KAPPA_USED"] = mapped.model.terrain.rock.kappa
 
-    def _correct(self, job: Job, mapped: MappedModel) -> MappedModel:
-        from ...core.magnetics.correction import fit_terrain_kappa, over_terrain, terrain_corrected
+    def _observed(self, job: Job, mapped: MappedModel) -> tuple[Grid, tuple[Array, Array, Array]]:
+        """With its cells' places in the model's CRS, and their elevations."""
+        from ...core.magnetics.correction import over_terrain
 
         if not job.is_given("OBSERVED"):
             raise InputError(
                 "Correcting, or estimating the susceptibility, needs an observed grid. Give one."
             )
-        model, observed = mapped.model, grid_input(job, "OBSERVED")
+        observed = grid_input(job, "OBSERVED")
         x, y = reproject(*observed.cell_centres(), observed.crs, mapped.crs)
-        z = over_terrain(model, x, y, elevations(job, mapped, x, y), observed.values, job.progress)
-        if job.flag("ESTIMATE_KAPPA"):
-            model = fit_terrain_kappa(model, x, y, z, observed.values, job.progress.part(0, 0.3))
-        if job.wants("CORRECTED"):
-            quiet = job.progress.part(0.3, 0.45).quiet(warnings_too=True)
-            corrected = terrain_corrected(model, observed, x, y, z, quiet)
-            write_grid(job, "CORRECTED", corrected, f"Anomaly corrected for {mapped.name}")
-        return replace(mapped, model=model)
+        z = elevations(job, mapped, x, y)
+        return observed, (x, y, over_terrain(mapped.model, x, y, z, observed.values, job.progress))

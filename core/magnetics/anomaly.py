@@ -38,6 +38,13 @@ class MagneticAnomaly:
         cell = min(float(each.rock.mesh.cell[:2].max()) for each in self.solved)
         return {**vars(self.model.earth), "cell": cell, "demagnetise": self.model.demagnetise}
 
+    def at(
+        self, x: Array, y: Array, elevation: Array | float, progress: Progress = SILENT
+    ) -> "MagneticAnomaly":
+        """At other stations, without solving again. The mesh suits none much nearer the rock."""
+        stations = _Stations(self.model, x, y, elevation)
+        return stations.anomaly(self.solved, stations.field(self.solved, stations.earth, progress))
+
     def magnetisation(self, crs: str = "") -> Points:
         """The cells that hold rock, with their magnetisation in A/m. A large mesh is thinned."""
         parts = []
@@ -154,10 +161,8 @@ def in_borehole(earth: Array, field: Array, kappa: Array, remanence: Array, axes
     return field + gain - axes * np.sum(gain * axes, axis=1, keepdims=True)
 
 
-class _Run:
-    def __init__(
-        self, model: MagneticModel, x: Array, y: Array, elevation: Array | float, progress: Progress
-    ) -> None:
+class _Stations:
+    def __init__(self, model: MagneticModel, x: Array, y: Array, elevation: Array | float) -> None:
         x, y, z = np.broadcast_arrays(x, y, elevation)
         self.model, self.earth = model, model.turn @ model.earth.vector
         self.is_placed = np.isfinite(x + y + z)
@@ -167,21 +172,6 @@ class _Run:
             )
         self.places = np.column_stack(
             [model.to_mesh(x[self.is_placed], y[self.is_placed]), z[self.is_placed]]
-        )
-        for warning in model.warnings:
-            progress.warn(warning)
-        if model.terrain:
-            self.rocks = [mesh_terrain(model, model.terrain, self.places, progress.part(0, 0.3))]
-        else:
-            self.rocks = mesh_bodies(model, self.places, progress.part(0, 0.3))
-        self._solver = Solver(self.rocks, progress.part(0.3, 1)) if model.demagnetise else None
-
-    def solve(self, earth: Array, progress: Progress, remanent: bool = True) -> list[Magnetised]:
-        rocks = self.rocks if remanent else [_without_remanence(rock) for rock in self.rocks]
-        return (
-            self._solver.solve(rocks, earth, progress)
-            if self._solver
-            else [plainly(rock, earth) for rock in rocks]
         )
 
     def field(self, solved: list[Magnetised], earth: Array, progress: Progress) -> Array:
@@ -202,6 +192,30 @@ class _Run:
         east, north, up = map(self.shaped, NANOTESLA * (field @ self.model.turn).T)
         return MagneticAnomaly(
             self.shaped(total_anomaly(self.earth, field)), east, north, up, self.model, solved
+        )
+
+
+class _Run(_Stations):
+    """A model, meshed finely enough for these stations."""
+
+    def __init__(
+        self, model: MagneticModel, x: Array, y: Array, elevation: Array | float, progress: Progress
+    ) -> None:
+        super().__init__(model, x, y, elevation)
+        for warning in model.warnings:
+            progress.warn(warning)
+        if model.terrain:
+            self.rocks = [mesh_terrain(model, model.terrain, self.places, progress.part(0, 0.3))]
+        else:
+            self.rocks = mesh_bodies(model, self.places, progress.part(0, 0.3))
+        self._solver = Solver(self.rocks, progress.part(0.3, 1)) if model.demagnetise else None
+
+    def solve(self, earth: Array, progress: Progress, remanent: bool = True) -> list[Magnetised]:
+        rocks = self.rocks if remanent else [_without_remanence(rock) for rock in self.rocks]
+        return (
+            self._solver.solve(rocks, earth, progress)
+            if self._solver
+            else [plainly(rock, earth) for rock in rocks]
         )
 
     def log(self, solved: list[Magnetised], field: Array, progress: Progress) -> None:

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..progress import SILENT, Progress
 from ..survey.grid import Grid
 from ..survey.sampling import sample
-from .anomaly import magnetic_anomaly
+from .anomaly import MagneticAnomaly, magnetic_anomaly
 from .model import MagneticModel
 
 MOST_ROUNDS, SETTLED = 6, 0.005
@@ -40,8 +40,13 @@ def terrain_corrected(
     progress: Progress = SILENT,
 ) -> Grid:
     """`observed` less the model's anomaly. x and y are its cells, in the model's coordinates."""
-    anomaly = magnetic_anomaly(model, x, y, elevation, progress)
-    rock = {"kappa": model.terrain.rock.kappa} if model.terrain else {}
+    return corrected_by(magnetic_anomaly(model, x, y, elevation, progress), observed)
+
+
+def corrected_by(anomaly: MagneticAnomaly, observed: Grid) -> Grid:
+    """`anomaly` is on the cells of `observed`."""
+    terrain = anomaly.model.terrain
+    rock = {"kappa": terrain.rock.kappa} if terrain else {}
     settings = {"algorithm": "magnetic_relief", **rock, **anomaly.settings}
     return replace(observed.derived(observed.values - anomaly.dt, **settings), unit="nT")
 

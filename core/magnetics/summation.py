@@ -19,7 +19,9 @@ from .prisms import PARTS, corner_terms
 ORDER = 4
 # A box is far from places beyond this many of its half-diagonals.
 FAR = 2.5
-LEAF_CELLS = 32
+# A box is summed exactly if it has this few cells, or its cells and places make this few pairs.
+LEAF_CELLS, LEAF_PAIRS = 32, 1000
+NODES = np.stack(np.meshgrid(*[chebyshev.chebpts1(ORDER)] * 3, indexing="ij")).reshape(3, -1).T
 # Uniform rock has few corners where the magnetisation changes. Up to this many are summed exactly.
 FEW_CORNERS = 200
 
@@ -43,16 +45,15 @@ def field_at(mesh: Mesh, sources: Array, places: Array, progress: Progress) -> A
         is_far = np.sum((places[rows] - centre) ** 2, axis=1) > FAR**2 * np.sum(sides**2) / 4
         far, near = (rows[is_far], rows[~is_far]) if block.any() else (rows[:0], rows[:0])
         if far.size:
-            nodes = np.stack(np.meshgrid(*[chebyshev.chebpts1(ORDER)] * 3, indexing="ij"), axis=-1)
             moments = block
             for count in counts.tolist():
                 moments = np.einsum("ci...,ip->c...p", moments, _shares(count))
             dipoles = (
-                centre + nodes.reshape(-1, 3) * sides / 2,
+                centre + NODES * sides / 2,
                 moments.reshape(3, -1).T * mesh.cell.prod(),
             )
             field[far] += _summed(_dipole_field, *dipoles, places[far], progress.part(done, done))
-        if near.size and counts.prod() > LEAF_CELLS:
+        if near.size and counts.prod() > max(LEAF_CELLS, LEAF_PAIRS / near.size):
             axis = int(np.argmax(sides * (counts > 1)))
             middle = box[axis].start + counts[axis] // 2
             for half in (slice(box[axis].start, middle), slice(middle, box[axis].stop)):
@@ -121,5 +122,5 @@ def _dipole_field(offsets: list[Array], moments: Array) -> Array:
     inverse = 1 / (x * x + y * y + z * z)
     cubed = inverse * np.sqrt(inverse)
     along = (x * moments[:, 0] + y * moments[:, 1] + z * moments[:, 2]) * (inverse * cubed)
-    radial = np.column_stack([np.einsum("ij,ij->i", along, offset) for offset in offsets])
+    radial = np.array([np.einsum("ij,ij->i", along, offset) for offset in offsets]).T
     return (3 * radial - cubed @ moments) / (4 * np.pi)

@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev
 from ..arrays import Array
 from ..numerics.blocks import in_blocks
 from ..progress import SILENT, Progress
-from ..survey.polygons import oriented
+from ..survey.polygons import following, oriented
 from .model import Water
 
 TOLERANCE, NODES_PER_OCTAVE = 1e-10, 11
@@ -64,7 +64,7 @@ class Images:
         """Volts per A/m², at rows of (x, y) in metres."""
         rings = oriented(rings)
         start = np.vstack(rings) @ np.array([1, 1j])
-        steps = np.vstack([np.roll(ring, -1, axis=0) for ring in rings]) @ np.array([1, 1j]) - start
+        steps = np.vstack([following(ring) for ring in rings]) @ np.array([1, 1j]) - start
         start, steps = start[steps != 0], steps[steps != 0]
         lengths, heights = np.abs(steps), self.heights
 

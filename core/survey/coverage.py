@@ -9,7 +9,7 @@ from scipy import sparse
 from ..arrays import Array, runs
 from .frame import Frame
 from .grid import Grid
-from .polygons import oriented
+from .polygons import following, oriented
 from .sampling import sample
 
 Edges = tuple[Array, Array]
@@ -18,7 +18,7 @@ Edges = tuple[Array, Array]
 def add_polygon(total: Array, rings: Sequence[Array], edges: Edges, density: float) -> None:
     """Add to each cell the density times the area that the polygon covers there."""
     rings = oriented(rings)
-    start, end = np.vstack(rings), np.vstack([np.roll(ring, -1, axis=0) for ring in rings])
+    start, end = np.vstack(rings), np.vstack([following(ring) for ring in rings])
     across, up = (
         slice(max(np.searchsorted(axis, own.min()) - 1, 0), np.searchsorted(axis, own.max()) + 1)
         for axis, own in zip(edges, start.T, strict=True)

@@ -8,9 +8,14 @@ import numpy as np
 from ..arrays import Array, runs
 
 
+def following(ring: Array) -> Array:
+    """The vertex after each."""
+    return np.concatenate([ring[1:], ring[:1]])
+
+
 def covered(rings: Sequence[Array], x: Array, y: Array) -> Array:
     """Which nodes of the lattice with rising axes `x` and `y` lie inside. Rows follow y."""
-    start, end = np.vstack(list(rings)), np.vstack([np.roll(ring, -1, axis=0) for ring in rings])
+    start, end = np.concatenate(rings), np.concatenate([following(ring) for ring in rings])
     side, row = runs(*np.sort(np.searchsorted(y, [start[:, 1], end[:, 1]]), axis=0))
     start, end = start[side], end[side]
     crossing = start[:, 0] + (y[row] - start[:, 1]) / (end[:, 1] - start[:, 1]) * (
@@ -23,14 +28,14 @@ def covered(rings: Sequence[Array], x: Array, y: Array) -> Array:
 
 def signed_area(ring: Array) -> float:
     """Positive if the ring runs anticlockwise."""
-    (x, y), (dx, dy) = (ring - ring[0]).T, (np.roll(ring, -1, axis=0) - ring).T
-    return float(np.sum(x * dy - y * dx)) / 2
+    (x, y), (dx, dy) = (ring - ring[0]).T, (following(ring) - ring).T
+    return float((x * dy - y * dx).sum()) / 2
 
 
 def width_of(rings: Sequence[Array]) -> float:
     """Twice the area over the perimeter: a strip's width, or half a disc's."""
     area = max((abs(signed_area(ring)) for ring in rings), default=0.0)
-    sides = (np.hypot(*(np.roll(ring, -1, axis=0) - ring).T).sum() for ring in rings)
+    sides = (np.hypot(*(following(ring) - ring).T).sum() for ring in rings)
     return float(2 * area / max(sides)) if area else 0.0
 
 
@@ -59,7 +64,7 @@ def moments_of(rings: Sequence[Array]) -> tuple[float, Array, Array]:
     """The area, the centroid, and the covariance of the places inside."""
     rings, origin = oriented(rings), rings[0][0]
     start = np.vstack(rings) - origin
-    end = np.vstack([np.roll(ring, -1, axis=0) for ring in rings]) - origin
+    end = np.vstack([following(ring) for ring in rings]) - origin
     areas = (start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0]) / 2
     centre = areas @ (start + end) / 3 / areas.sum()
     squares = sum((corner.T * areas) @ corner for corner in (start, end, start + end)) / 12

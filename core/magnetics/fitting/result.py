@@ -65,6 +65,13 @@ class MagneticFit:
         outcome = {"misfit": self.misfit, "converged": self.converged}
         return {**vars(self.model.earth), "demagnetise": self.model.demagnetise, **outcome}
 
+    def thinned(self, most: int) -> Array:
+        """For an observed grid: which cells to keep, so that about `most` are left."""
+        is_known, is_kept = np.isfinite(self.residual), np.zeros(self.observed.shape, bool)
+        stride = int(np.ceil(np.sqrt(is_known.sum() / most)))
+        is_kept[::stride, ::stride] = is_known[::stride, ::stride]
+        return is_kept
+
     def changes(self) -> dict[tuple[str, str], Array]:
         """By quantity and unit: each body's new value and its error, or NaN if unchanged."""
         changes: dict[tuple[str, str], Array] = {}

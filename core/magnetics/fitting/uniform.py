@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
-from ...survey.polygons import moments_of, oriented
+from ...survey.polygons import following, moments_of, oriented
 
 MOST_VERTICES = 16
 
@@ -41,7 +41,7 @@ def simplified(rings: Sequence[Array]) -> list[Array]:
 def cylinder(rings: Sequence[Array], places: Array) -> UniformShape:
     """`places` are rows of distance and elevation."""
     start = np.vstack(list(rings)) @ np.array([1, 1j])
-    end = np.vstack([np.roll(ring, -1, axis=0) for ring in rings]) @ np.array([1, 1j])
+    end = np.vstack([following(ring) for ring in rings]) @ np.array([1, 1j])
     at, along = (places[:, :1] + 1j * places[:, 1:2]) + 1e-9j, (end - start) / np.abs(end - start)
     ratios = (at - start) / (at - end)
     fields = ((np.log(np.abs(ratios)) + 1j * np.angle(ratios)) / along).conj() / (2 * np.pi)

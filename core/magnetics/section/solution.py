@@ -7,9 +7,10 @@ import numpy as np
 from ...arrays import Array
 from ...numerics.refinement import side_for
 from ...progress import Progress
-from .charges import charges_on, field_of, influence_of
+from .charges import charges_on, field_of, influence_for
 from .layout import BEDROCK, TOUCHING, Layout
 from .model import Section
+from .multipoles import Multipoles
 from .panels import Panels, panels_on
 
 
@@ -21,7 +22,7 @@ class Geometry:
     layout: Layout
     _triangles: Array | None = None
     _panels: dict[bytes, Panels] = field(default_factory=dict)
-    _influence: dict[Panels, Array] = field(default_factory=dict)
+    _influence: dict[Panels, Array | Multipoles] = field(default_factory=dict)
 
     @classmethod
     def of(cls, section: Section) -> "Geometry":
@@ -41,9 +42,9 @@ class Geometry:
             self._panels, self._influence = {key: panels_on(self.layout, is_charged, longest)}, {}
         return self._panels[key]
 
-    def influence(self, panels: Panels, progress: Progress) -> Array:
+    def influence(self, panels: Panels, progress: Progress) -> Array | Multipoles:
         if panels not in self._influence:
-            self._influence[panels] = influence_of(panels, progress)
+            self._influence[panels] = influence_for(panels, progress)
         return self._influence[panels]
 
 
@@ -58,9 +59,13 @@ class EndlessSolution:
         self._offset = -0.5j * (kappa * earth[1] + remanence) / (1 + kappa * section.demagnetise)
         self.unknowns = len(self._panels.ends)
         if self.unknowns:
-            influence = geometry.influence(self._panels, progress) if section.demagnetise else None
+            influence = (
+                geometry.influence(self._panels, progress.part(0, 0.6))
+                if section.demagnetise
+                else None
+            )
             outer = complex(*earth[:2]) + self._offset * section.demagnetise
-            self._charges = charges_on(self._panels, influence, rocks, outer)
+            self._charges = charges_on(self._panels, influence, rocks, outer, progress.part(0.6, 1))
 
     def field_at(self, places: Array, progress: Progress) -> Array:
         """H less the Earth's field, in A/m, with a row for each place."""
