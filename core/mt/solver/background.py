@@ -17,6 +17,10 @@ from ...numerics.blocks import in_blocks
 from ...progress import Progress
 from .elements import Element
 
+Links = list[list[int]]
+"""For each unknown to be eliminated, the later ones that it acts on."""
+SURFACE_LINKS: Links = [[1], []]
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -24,6 +28,7 @@ class Column:
 
     matrices: Array
     floor: Array
+    is_isotropic: bool = False
 
 
 class Waves:
@@ -110,7 +115,14 @@ class Background:
         self.waves = waves
         self.levels = kept + 1
         planes = waves.element.PLANES
-        count = waves.wavenumber.size
+        count, size = waves.wavenumber.size, planes + 2
+        # Without a Hall current, an exact split leaves E's two parts no hold on each other.
+        is_parted = column.is_isotropic and waves.element.SPLITS_EXACTLY
+        part_of = [is_parted and place in (1, size - 1) for place in range(size)]
+        self._links = [
+            [other for other in range(pivot + 1, size) if part_of[other] == part_of[pivot]]
+            for pivot in range(planes)
+        ]
         self._factors = np.empty((kept, planes + 2, planes + 2, count), complex)
         self._surface = np.empty((2, 2, count), complex)
 
@@ -120,18 +132,17 @@ class Background:
                 progress.check()
                 matrix = waves.layer(column.matrices[level], part)
                 matrix[:2, :2] += beneath
-                beneath = _eliminated(matrix, planes)[planes:, planes:]
+                beneath = _eliminated(matrix, self._links)[planes:, planes:]
                 if level < kept:
                     self._factors[level, ..., part] = matrix
             # The air takes no current, and lets the rest fade upward.
             beneath[1, 1] += waves.area * waves.wavenumber[part]
-            self._surface[..., part] = _eliminated(beneath, 2)
+            self._surface[..., part] = _eliminated(beneath, SURFACE_LINKS)
 
         in_blocks(factorise, count, 32, progress.without_steps())
 
     def solve(self, sources: Array) -> Array:
         """Overwrites the sources with their field."""
-        planes = self.waves.element.PLANES
 
         def sweep(part: slice) -> None:
             own, factors = sources[..., part], self._factors[..., part]
@@ -140,11 +151,11 @@ class Background:
                 for level in range(len(factors))
             ]
             for matrix, row in zip(factors[::-1], rows[::-1], strict=True):
-                _forward(matrix, row, planes)
-            _forward(self._surface[..., part], list(own[0, :2]), 2)
-            _back(self._surface[..., part], list(own[0, :2]), 2)
+                _forward(matrix, row, self._links)
+            _forward(self._surface[..., part], list(own[0, :2]), SURFACE_LINKS)
+            _back(self._surface[..., part], list(own[0, :2]), SURFACE_LINKS)
             for matrix, row in zip(factors, rows, strict=True):
-                _back(matrix, row, planes)
+                _back(matrix, row, self._links)
 
         in_blocks(sweep, sources.shape[-1], 12)
         return sources
@@ -156,29 +167,34 @@ class Background:
 
 
 def _mixed(spectra: Array, matrix: Array) -> Array:
-    for level in spectra:
-        level[:2] = matrix[:, 0] * level[0] + matrix[:, 1] * level[1]
+    for first, second, *_ in spectra:
+        carried = matrix[1, 0] * first
+        first *= matrix[0, 0]
+        first += matrix[0, 1] * second
+        second *= matrix[1, 1]
+        second += carried
     return spectra
 
 
-def _eliminated(matrix: Array, count: int) -> Array:
-    """LU of the first `count` unknowns, with their pivots inverted. Dissipation makes each safe."""
-    for pivot in range(count):
-        rest = slice(pivot + 1, None)
+def _eliminated(matrix: Array, links: Links) -> Array:
+    """LU of the first unknowns, with their pivots inverted. Dissipation makes each safe."""
+    for pivot, rest in enumerate(links):
         matrix[pivot, pivot] = 1 / matrix[pivot, pivot]
-        matrix[rest, pivot] *= matrix[pivot, pivot]
-        matrix[rest, rest] -= matrix[rest, pivot, np.newaxis] * matrix[pivot, rest]
+        for row in rest:
+            matrix[row, pivot] *= matrix[pivot, pivot]
+            for column in rest:
+                matrix[row, column] -= matrix[row, pivot] * matrix[pivot, column]
     return matrix
 
 
-def _forward(factors: Array, values: list[Array], count: int) -> None:
-    for pivot in range(count):
-        for row in range(pivot + 1, len(values)):
+def _forward(factors: Array, values: list[Array], links: Links) -> None:
+    for pivot, rest in enumerate(links):
+        for row in rest:
             values[row] -= factors[row, pivot] * values[pivot]
 
 
-def _back(factors: Array, values: list[Array], count: int) -> None:
-    for pivot in reversed(range(count)):
-        for column in range(pivot + 1, len(values)):
+def _back(factors: Array, values: list[Array], links: Links) -> None:
+    for pivot in reversed(range(len(links))):
+        for column in links[pivot]:
             values[pivot] -= factors[pivot, column] * values[column]
         values[pivot] *= factors[pivot, pivot]

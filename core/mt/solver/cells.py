@@ -29,12 +29,13 @@ class Cells:
         self._sides = np.c_[np.tile(task.cell, (depths.size - 1, 1)), np.diff(depths)]
 
     def column(self, share: float) -> Column:
+        layers = self._task.plan.layers
         tensors = conductivity_tensors(self._sigma, share * self._hall, self._along)
         matrices = [
             self._element.matrices(tensors[[i]], sides, self._factor)[0]
             for i, sides in enumerate(self._sides)
         ]
-        return Column(np.array(matrices), self._floor(share))
+        return Column(np.array(matrices), self._floor(share), not (share and layers.hall.any()))
 
     def hall_column(self) -> Column:
         matrices = [

@@ -15,6 +15,8 @@ class Element:
     PLANES: int
     UNKNOWNS: Array
     """For each of a cell's twelve: its plane, and the steps to the cell that owns it."""
+    SPLITS_EXACTLY = False
+    """Whether `gradient` is that of the element's own curl-free fields."""
 
     def matrices(self, tensors: Array, sides: Array, factor: Array) -> Array:
         """For a stack of conductivities, in a cell with these sides. `factor` is iωμ₀."""
@@ -37,7 +39,7 @@ class Element:
 class Staggered(Element):
     """E on the edges, with the tensor applied at each corner."""
 
-    PLANES = 3
+    PLANES, SPLITS_EXACTLY = 3, True
     UNKNOWNS = np.array(
         [
             [axis, *np.insert(steps, axis, 0)]
