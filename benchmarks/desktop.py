@@ -24,12 +24,13 @@ from ..plugin.samples.synthetic import drawn
 from . import continuation, sections
 from .measure import Row, against, best_times, status_bytes
 
-LARGEST = 16_384
+LARGEST, LINE_POINTS = 16_384, 200_000
 
 
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch, headless_qgis():
         yield from _panel(Path(scratch))
+        yield from _flight_lines(Path(scratch))
         yield _file_to_file(Path(scratch))
         yield _largest(Path(scratch))
 
@@ -84,6 +85,29 @@ def _panel(folder: Path) -> Iterator[Row]:
     yield Row("The longest that it keeps the window waiting", 1000 * np.diff(beats).max(), "ms")
     panel.stop()
     model.rollBack()
+
+
+def _flight_lines(folder: Path) -> Iterator[Row]:
+    import processing
+
+    table, package = folder / "lines.csv", str(folder / "lines.gpkg")
+    index = np.arange(LINE_POINTS)
+    x, y = 500_000 + 7.3 * (index % 2000), 6e6 + 200 * (index // 2000)
+    columns = np.c_[index // 2000, x, y, 400 + 0 * x, 100 * np.sin(x / 700) * np.cos(y / 900)]
+    np.savetxt(table, columns, "%.2f", ",", header="line,x,y,altitude,mag", comments="")
+    copy = {"INPUT": package, "OUTPUT": str(folder / "copy.gpkg")}
+    imported, continued, copied = best_times(
+        partial(_run, "import_table", INPUT=str(table), CRS="EPSG:32633", OUTPUT=package),
+        partial(_run, "continue_profile", **copy, FIELD="mag"),
+        partial(processing.run, "native:savefeatures", copy),
+        rounds=2,
+    )
+    for work, seconds in {
+        f"Importing {LINE_POINTS:,} points, CSV to GeoPackage": imported,
+        "Continuing them as profiles, GeoPackage to GeoPackage": continued,
+    }.items():
+        unit = "× QGIS's own copy"
+        yield Row(work, seconds / copied, unit, at_most=1, detail=against(seconds, copied))
 
 
 def _file_to_file(folder: Path) -> Row:

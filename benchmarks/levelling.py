@@ -15,7 +15,7 @@ from ..core.continuation.levelling.level import level_survey
 from ..core.formats.point_files import read_points
 from ..core.survey.grid import Grid
 from ..core.survey.points import Points
-from .measure import Row, against, best_times, peak_gigabytes
+from .measure import Row, measured, peak_gigabytes
 
 SIDE = 20_000.0
 LEVEL = 500.0
@@ -92,34 +92,28 @@ def _withheld(work: str, points: Points, field: str, height: str, withheld: Arra
     return Row(work, own / min(others), "× Harmonica's error", at_most=1.1, detail=detail)
 
 
-def _beside_gradient_boosting() -> Row:
+def own_level() -> Grid:
+    return level_survey(stations(100_000), "g", "z", pixel=100, elevation=LEVEL).grid
+
+
+def boosted_level(east: Array, north: Array) -> Array:
     import harmonica
 
-    points, results = stations(100_000), dict[str, Grid]()
-    (ours,) = best_times(
-        lambda: results.update(
-            ours=level_survey(points, "g", "z", pixel=100, elevation=LEVEL).grid
-        ),
-        rounds=2,
-    )
-    east, north = results["ours"].cell_centres()
+    points = stations(100_000)
+    sources = harmonica.EquivalentSourcesGB(depth=500, damping=1, random_state=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        sources.fit((points.x, points.y, points["z"]), points["g"])
+    return np.asarray(sources.predict((east, north, np.full(east.shape, LEVEL))))
 
-    def boosted() -> None:
-        sources = harmonica.EquivalentSourcesGB(depth=500, damping=1, random_state=0)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            sources.fit((points.x, points.y, points["z"]), points["g"])
-        predicted.append(sources.predict((east, north, np.full(east.shape, LEVEL))))
 
-    predicted = [results["ours"].values]
-    truth = field_at(east, north, LEVEL)
-    (theirs,) = best_times(boosted, rounds=1)
-    own, other = (np.nanmax(np.abs(values - truth)) / np.abs(truth).max() for values in predicted)
-    detail = f"{against(ours, theirs)}; worst error {own:.1%} against {other:.1%} of peak"
-    return Row(
-        "Levelling 100,000 points",
-        theirs / ours,
-        "× gradient boosting's speed",
-        at_least=10,
-        detail=detail,
+def _beside_gradient_boosting() -> Row:
+    own = measured(own_level, rounds=2)
+    east, north = own.result.cell_centres()
+    peer, truth = measured(boosted_level, east, north, rounds=1), field_at(east, north, LEVEL)
+    own_error, peer_error = (
+        np.nanmax(np.abs(values - truth)) / np.abs(truth).max()
+        for values in (own.result.values, peer.result)
     )
+    work = "Levelling 100,000 points, beside Harmonica's gradient boosting"
+    return Row.race(work, own.off_by(own_error), peer.off_by(peer_error), 10)

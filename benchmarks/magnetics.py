@@ -18,7 +18,8 @@ from .peers import quiet_simpeg, simpeg_solvers, solver_named
 EARTH = InducingField(50_000, 70, 10)
 RADIUS, DEPTH, KAPPA = 100.0, 200.0, 5.0
 LINE = np.linspace(-400, 400, 41)
-SIMPEG_ACROSS = 16
+# The fewest even counts of cells across at which SimPEG comes within 2%, and within 0.5%.
+SIMPEG_COARSE, SIMPEG_ACROSS = 16, 32
 RELIEF_SIDE, RELIEF_CELL, RELIEF_LEVEL, TIMED_STATIONS = 512, 50.0, 350.0, 400
 
 
@@ -48,13 +49,13 @@ def sphere_error(field: Array) -> float:
     return float(np.abs(field - exact).max() / np.abs(exact).max())
 
 
-def simpeg_sphere(solver: str) -> Array:
+def simpeg_sphere(solver: str, across: int) -> Array:
     """An octree, fine over the sphere and the stations."""
     import discretize
     from simpeg import maps
     from simpeg.potential_fields import magnetics
 
-    cell = 2 * RADIUS / SIMPEG_ACROSS
+    cell = 2 * RADIUS / across
     stations = np.c_[LINE, 0 * LINE, 0 * LINE]
     mesh = discretize.TreeMesh([[(cell, 512)]] * 3, "CCC", diagonal_balance=True)
     for level, reach in ((-1, 1.25), (-2, 2.5), (-3, 5)):
@@ -91,17 +92,13 @@ def rows() -> Iterator[Row]:
 def _beside_simpeg() -> Iterator[Row]:
     across = next(count for count in range(12, 60, 2) if sphere_error(sphere(count)) < 0.005)
     own = measured(sphere, across, rounds=10)
-    for title, solver, target in simpeg_solvers(300):
-        peer = measured(simpeg_sphere, solver, rounds=1 if target else 2)
-        sides = (side.off_by(sphere_error(side.result)) for side in (own, peer))
-        detail = f"{across} cells across, and {SIMPEG_ACROSS}"
-        yield Row.race(
-            f"Sphere with κ = 5, beside SimPEG with {title}",
-            next(sides),
-            next(sides),
-            target,
-            detail,
-        )
+    own = own.off_by(sphere_error(own.result))
+    races = [(*each, SIMPEG_ACROSS) for each in simpeg_solvers(300)]
+    for title, solver, target, cells in [*races, ("LU, coarser", "SolverLU", None, SIMPEG_COARSE)]:
+        peer = measured(simpeg_sphere, solver, cells, rounds=1)
+        work = f"Sphere with κ = 5, beside SimPEG with {title}"
+        detail = f"{across} cells across, and {cells}"
+        yield Row.race(work, own, peer.off_by(sphere_error(peer.result)), target, detail)
 
 
 def _prisms_agree() -> Row:

@@ -1,18 +1,21 @@
 """The non-negative layer under two synthetic point masses."""
 
+import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy import optimize
 
+from ..core.arrays import Array
 from ..core.continuation.layer.grid import RIM, source_layer
 from ..core.continuation.poisson import cell_weights
 from ..core.continuation.upward import upward
 from ..core.survey.grid import Grid
-from .measure import Row, against, best_times, peak_gigabytes
+from .measure import Row, against, best_times, measured, peak_gigabytes
 
-NOISE = 0.005
+NOISE, DEPTH = 0.005, 300.0
 
 
 def two_masses(side: int, cell: float) -> Grid:
@@ -31,30 +34,31 @@ def search_large() -> None:
     source_layer(two_masses(512, 25))
 
 
-def rows() -> Iterator[Row]:
-    small, depth = two_masses(64, 50), 300.0
-    offsets = np.arange(64 + RIM)
-    weights = cell_weights(offsets, offsets, (50, 50), depth)
+def own_fit() -> Array:
+    return source_layer(two_masses(64, 50), depth=DEPTH, regional="none").modelled.values.ravel()
+
+
+def dense_fit() -> tuple[float, Array]:
+    """The solver's own seconds, without those of building its matrix, and the fitted field."""
+    small, offsets = two_masses(64, 50), np.arange(64 + RIM)
+    weights = cell_weights(offsets, offsets, (50, 50), DEPTH)
     under_row, under_column = np.indices((64 + 2 * RIM,) * 2).reshape(2, -1) - RIM
     row, column = np.indices(small.shape).reshape(2, -1)
     matrix = weights[
         np.abs(under_row - row[:, np.newaxis]), np.abs(under_column - column[:, np.newaxis])
     ]
-    dense: list[np.ndarray] = []
-    (theirs,) = best_times(
-        lambda: dense.append(optimize.nnls(matrix, small.values.ravel())[0]), rounds=1
-    )
-    (ours,) = best_times(lambda: source_layer(small, depth=depth, regional="none"))
-    fitted = source_layer(small, depth=depth, regional="none").modelled.values.ravel()
-    difference = np.sqrt(np.mean((fitted - matrix @ dense[0]) ** 2))
-    detail = f"{against(ours, theirs)}; the fitted fields differ by {difference:.3%} of peak, RMS"
-    yield Row(
-        "Layer at one depth, 64²",
-        theirs / ours,
-        "× dense NNLS's speed",
-        at_least=100,
-        detail=detail,
-    )
+    start = time.perf_counter()
+    layer = optimize.nnls(matrix, small.values.ravel())[0]
+    return time.perf_counter() - start, matrix @ layer
+
+
+def rows() -> Iterator[Row]:
+    own, peer = measured(own_fit, rounds=5), measured(dense_fit, rounds=1)
+    seconds, fitted = peer.result
+    gap = np.sqrt(np.mean((own.result - fitted) ** 2))
+    detail = f"The fitted fields differ by {gap:.3%} of peak, RMS"
+    work = "Layer at one depth, 64², beside scipy's dense NNLS"
+    yield Row.race(work, own, replace(peer, seconds=seconds), 100, detail)
     for cell in (25, 6.25):
         large = two_masses(512, cell)
         (search,) = best_times(partial(source_layer, large), rounds=1)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.formats.tables.reading import read_table
-from .measure import Row, against, best_times, peak_gigabytes
+from .measure import Row, against, best_times, measured, peak_gigabytes
 
 MILLION = 1_000_000
 
@@ -39,15 +39,22 @@ def rows() -> Iterator[Row]:
         yield Row(
             "Ten million rows, time", ten / one, "× a million", at_most=12, detail=against(ten, one)
         )
-        one, ten = peak_gigabytes(read_table, small), peak_gigabytes(read_table, large)
+        one, ten = peak_gigabytes(rows_read, small), peak_gigabytes(rows_read, large)
         detail = f"{ten:.2f} GB against {one:.2f} GB"
         yield Row("Ten million rows, memory", ten / one, "× a million", at_most=11, detail=detail)
 
 
-def _beside_pandas(path: Path, digits: str) -> Row:
+def rows_read(path: Path) -> int:
+    return len(read_table(path))
+
+
+def rows_read_by_pandas(path: Path) -> int:
     import pandas
 
-    ours, theirs = best_times(lambda: read_table(path), lambda: pandas.read_csv(path))
-    detail = f"{against(ours, theirs)} (pandas {pandas.__version__})"
+    return len(pandas.read_csv(path))
+
+
+def _beside_pandas(path: Path, digits: str) -> Row:
+    own, peer = (measured(work, path, rounds=7) for work in (rows_read, rows_read_by_pandas))
     work = f"A million rows of 5 columns, {digits}"
-    return Row(work, ours / theirs, "× pandas's time", at_most=3, detail=detail)
+    return Row(work, own.seconds / peer.seconds, "× pandas's time", at_most=3, own=own, peer=peer)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -90,11 +91,11 @@ class Water:
                 f"{self.deepest:g} m. Raise them."
             )
 
-    @property
+    @cached_property
     def deepest(self) -> float:
         return float(np.nanmax(self.bathymetry.values)) if self.bathymetry else self.depth or 0.0
 
-    @property
+    @cached_property
     def usual_depth(self) -> float:
         if self.bathymetry is None:
             return self.deepest

@@ -114,7 +114,6 @@ def batches():
         # Newer versions run it in the background.
         wait_for(lambda: not running())
         seen["batches"].append(key if Path(PLAN["outputs"][key]).exists() else f"{key} failed")
-        dialog.close()
 
 
 def cancelling():

@@ -167,7 +167,8 @@ class Background:
 
 
 def _mixed(spectra: Array, matrix: Array) -> Array:
-    for first, second, *_ in spectra:
+    for level in spectra:
+        first, second = level[:2]
         carried = matrix[1, 0] * first
         first *= matrix[0, 0]
         first += matrix[0, 1] * second

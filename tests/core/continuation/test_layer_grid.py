@@ -26,6 +26,7 @@ def test_the_reference_masses_are_found(seed):
     assert (result.density.unit, result.search.regional) == ("kg/m²", "none")
 
 
+@pytest.mark.slow
 def test_a_low_on_a_level_with_holes_stored_south_up():
     values = -35 - two_masses().values
     values[ragged_mask(values.shape, 0.1, blob=2)] = np.nan
