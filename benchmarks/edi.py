@@ -43,9 +43,12 @@ def own_reading(folder: Path) -> Array:
 
 def by_mt_metadata(folder: Path, is_documented: bool) -> Array:
     """Through TF, as its manual shows, or through the bare parser beneath that."""
+    from loguru import logger
     from mt_metadata.transfer_functions import TF
     from mt_metadata.transfer_functions.io.edi import EDI
 
+    # It logs to standard output, in the midst of the table.
+    logger.disable("mt_metadata")
     values = []
     for path in sorted(folder.iterdir()):
         file = TF() if is_documented else EDI()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -12,14 +13,16 @@ from ..core.magnetics.anomaly import magnetic_anomaly
 from ..core.magnetics.model import Body, MagneticModel, Rock, Terrain
 from ..core.survey.grid import Grid
 from ..core.survey.inducing import InducingField
-from .measure import Row, measured, peak_gigabytes
-from .peers import quiet_simpeg, simpeg_solvers, solver_named
+from .measure import Row, measured, peak_gigabytes, stopped_after
+from .peers import quiet_simpeg, solver_named
 
 EARTH = InducingField(50_000, 70, 10)
 RADIUS, DEPTH, KAPPA = 100.0, 200.0, 5.0
 LINE = np.linspace(-400, 400, 41)
-# The fewest even counts of cells across at which SimPEG comes within 2%, and within 0.5%.
+# Cells across. SimPEG is within 2% at the first, and first within 0.5% at the second.
 SIMPEG_COARSE, SIMPEG_ACROSS = 16, 32
+# On the finer mesh its default solver takes many minutes, so it gets this many of our runs.
+PATIENCE = 1000
 RELIEF_SIDE, RELIEF_CELL, RELIEF_LEVEL, TIMED_STATIONS = 512, 50.0, 350.0, 400
 
 
@@ -93,12 +96,25 @@ def _beside_simpeg() -> Iterator[Row]:
     across = next(count for count in range(12, 60, 2) if sphere_error(sphere(count)) < 0.005)
     own = measured(sphere, across, rounds=10)
     own = own.off_by(sphere_error(own.result))
-    races = [(*each, SIMPEG_ACROSS) for each in simpeg_solvers(300)]
-    for title, solver, target, cells in [*races, ("LU, coarser", "SolverLU", None, SIMPEG_COARSE)]:
-        peer = measured(simpeg_sphere, solver, cells, rounds=1)
-        work = f"Sphere with κ = 5, beside SimPEG with {title}"
-        detail = f"{across} cells across, and {cells}"
-        yield Row.race(work, own, peer.off_by(sphere_error(peer.result)), target, detail)
+    default = partial(simpeg_sphere, "SolverLU")
+    fine = stopped_after(
+        PATIENCE * own.seconds, partial(default, 4), partial(default, SIMPEG_ACROSS)
+    )
+    races = [
+        ("its default LU", fine, SIMPEG_ACROSS, 300),
+        ("MUMPS", measured(simpeg_sphere, "Mumps", SIMPEG_ACROSS, rounds=2), SIMPEG_ACROSS, None),
+        (
+            "its LU on a coarser mesh",
+            measured(default, SIMPEG_COARSE, rounds=1),
+            SIMPEG_COARSE,
+            None,
+        ),
+    ]
+    for title, peer, cells, target in races:
+        is_stopped = peer.result is None
+        side = peer if is_stopped else peer.off_by(sphere_error(peer.result))
+        detail = f"{across} cells across, and {cells}" + ". Stopped unfinished" * is_stopped
+        yield Row.race(f"Sphere with κ = 5, beside SimPEG with {title}", own, side, target, detail)
 
 
 def _prisms_agree() -> Row:

@@ -1,6 +1,7 @@
 """Timing, peak memory, and the rows of the table."""
 
 import multiprocessing
+import os
 import resource
 import time
 from collections.abc import Callable
@@ -92,8 +93,19 @@ def peak_gigabytes(work: Callable[..., object], *arguments: Any) -> float:
     return measured(work, *arguments, rounds=1).gigabytes
 
 
-def status_bytes(label: str) -> int:
-    return 1024 * int(Path("/proc/self/status").read_text().split(f"{label}:")[1].split()[0])
+def stopped_after(seconds: float, warm_up: Callable[[], object], work: Callable[[], Any]) -> Side:
+    """For work too slow to wait for. If it is stopped, its result is None."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        process = pool.apply(os.getpid)
+        pool.apply(warm_up)
+        try:
+            return pool.apply_async(_side, (work, (), 1)).get(seconds)
+        except multiprocessing.TimeoutError:
+            return Side(seconds, status_bytes("VmHWM", process) / 1e9)
+
+
+def status_bytes(label: str, process: int | str = "self") -> int:
+    return 1024 * int(Path(f"/proc/{process}/status").read_text().split(f"{label}:")[1].split()[0])
 
 
 def _side(work: Callable[..., Any], arguments: tuple[Any, ...], rounds: int) -> Side:
