@@ -19,8 +19,7 @@ from .prisms import PARTS, corner_terms
 ORDER = 4
 # A box is far from places beyond this many of its half-diagonals.
 FAR = 2.5
-# A box is summed exactly if it has this few cells, or its cells and places make this few pairs.
-LEAF_CELLS, LEAF_PAIRS = 32, 1000
+LEAF_CELLS = 32
 NODES = np.stack(np.meshgrid(*[chebyshev.chebpts1(ORDER)] * 3, indexing="ij")).reshape(3, -1).T
 # Uniform rock has few corners where the magnetisation changes. Up to this many are summed exactly.
 FEW_CORNERS = 200
@@ -53,7 +52,7 @@ def field_at(mesh: Mesh, sources: Array, places: Array, progress: Progress) -> A
                 moments.reshape(3, -1).T * mesh.cell.prod(),
             )
             field[far] += _summed(_dipole_field, *dipoles, places[far], progress.part(done, done))
-        if near.size and counts.prod() > max(LEAF_CELLS, LEAF_PAIRS / near.size):
+        if near.size and counts.prod() > LEAF_CELLS:
             axis = int(np.argmax(sides * (counts > 1)))
             middle = box[axis].start + counts[axis] // 2
             for half in (slice(box[axis].start, middle), slice(middle, box[axis].stop)):

@@ -9,13 +9,14 @@ from ..arrays import Array
 from ..errors import InputError, require_not_negative, require_positive
 from ..memory import require_memory
 from ..progress import SILENT, Progress
+from ..survey.paths import along_path, travelled
 from ..survey.points import Points
 from ..survey.shapes import Shapes
 from ..words import metres, round_number, rounded
 from .model import SeepageModel
 from .potential import potential_at
 from .sources import Bed
-from .tracks import along_path, require_room_for_base, travelled
+from .tracks import require_room_for_base
 
 
 @dataclass(frozen=True, eq=False)

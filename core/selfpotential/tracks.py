@@ -8,24 +8,12 @@ from scipy import ndimage
 from ..arrays import Array
 from ..errors import InputError
 from ..survey.lines import line_labels
+from ..survey.paths import along_path, travelled
 from ..survey.points import Points
 from ..words import metres
 
 # A step this many times the usual one is a break in the track.
 BREAK, FEWEST_READINGS = 20, 4
-
-
-def travelled(path: Array) -> Array:
-    return np.r_[0, np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1))]
-
-
-def along_path(path: Array, distance: Array) -> Array:
-    """Beyond its ends, the path runs straight on."""
-    path = path[np.r_[True, np.diff(path, axis=0).any(axis=1)]]
-    ends = travelled(path)
-    leg = np.clip(np.searchsorted(ends, distance) - 1, 0, ends.size - 2)
-    share = (distance - ends[leg]) / np.diff(ends)[leg]
-    return path[leg] + share[:, np.newaxis] * np.diff(path, axis=0)[leg]
 
 
 def require_room_for_base(name: str, length: float, base: float) -> None:

@@ -61,24 +61,3 @@ def bounds_of_points(x: Array, y: Array) -> Bounds:
         )
     x, y = x[placed], y[placed]
     return float(x.min()), float(y.min()), float(x.max()), float(y.max())
-
-
-def along_line(
-    distance: Array, vertices: Array, frame: Frame, progress: Progress = SILENT
-) -> tuple[Array, Array]:
-    """Map x and y at ground distances from the start of a line of (x, y) vertices."""
-    lengths = np.hypot(*np.diff(frame.to_local(*vertices.T)))
-    if not np.isfinite(lengths).all() or not lengths.any():
-        raise InputError("The line has no length. Draw it from the first station toward the last.")
-    vertices, lengths = vertices[np.r_[True, lengths > 0]], lengths[lengths > 0]
-    starts = np.r_[0, np.cumsum(lengths)]
-    beyond = np.count_nonzero((distance < 0) | (distance > starts[-1] * 1.001))
-    if beyond:
-        progress.warn(
-            f"{beyond:,} distances lie beyond the ends of the line, which is {starts[-1]:,.1f} m "
-            "long. They are placed on its straight extension."
-        )
-    leg = np.clip(np.searchsorted(starts, distance) - 1, 0, lengths.size - 1)
-    share = (distance - starts[leg]) / lengths[leg]
-    x, y = vertices[leg].T + share * (vertices[leg + 1] - vertices[leg]).T
-    return x, y

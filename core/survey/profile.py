@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..progress import Progress
 from .frame import Frame
-from .points import along_line
+from .paths import along_line
 
 # The share of its length by which a line may exceed the distance between its ends.
 STRAIGHT = 0.01

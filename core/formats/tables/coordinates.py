@@ -10,7 +10,8 @@ from ...errors import InputError
 from ...progress import SILENT, Progress
 from ...survey.angles import degrees_of
 from ...survey.numbers import is_empty, is_number
-from ...survey.points import Points, along_line, bounds_of_points
+from ...survey.paths import along_line
+from ...survey.points import Points, bounds_of_points
 from ...survey.table import Table, cells_of
 from ...survey.units import size_of, split_unit
 from ..crs import Projections
