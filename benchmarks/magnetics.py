@@ -149,7 +149,7 @@ def harmonica_relief(dem: Grid, rows: slice) -> Array:
     """A prism for each cell, from the level of the DEM's border."""
     import harmonica
 
-    (x, y) = map(np.ravel, dem.cell_centres())
+    x, y = map(np.ravel, dem.cell_centres())
     half = RELIEF_CELL / 2
     ground = dem.values.ravel()
     prisms = np.c_[

@@ -79,7 +79,7 @@ def rows() -> Iterator[Row]:
         peer = measured(simpeg_block, solver, rounds=1 if target else 2)
         detail = f"They differ by up to {np.abs(own.result / peer.result - 1).max():.1%}"
         yield Row.race(f"3D MT block, beside SimPEG with {title}", own, peer, target, detail)
-    (small, few) = measured(rough_ground, 43).result
+    small, few = measured(rough_ground, 43).result
     whole = measured(rough_ground, 135, rounds=1)
     (large, many), memory = whole.result, whole.gigabytes
     yield Row("MT, 135 × 135 × 40 cells that all differ", memory, "GB", at_most=4)

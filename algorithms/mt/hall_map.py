@@ -61,7 +61,7 @@ class HallMap(Algorithm):
     def compute(self, job: Job) -> None:
         from ...core.mt.mapping import hall_map
 
-        (soundings, name) = soundings_io.read_soundings(job)
+        soundings, name = soundings_io.read_soundings(job)
         quantity = job.choice("QUANTITY", QUANTITIES)
         result = hall_map(soundings, job.number("PERIOD"), job.progress, quantity=quantity)
         at = f"at {rounded(result.period)} s"

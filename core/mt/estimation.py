@@ -76,7 +76,7 @@ def hall_estimate(
             np.array([north, east, -up]),
         )
         fitted[own.station[0]] = (own, fit)
-        (verdict, reason) = _judged(own, errors / size, fit)
+        verdict, reason = _judged(own, errors / size, fit)
         bound = abs(fit.hall) + 2 * fit.hall_error if verdict == BOUNDED else np.nan
         numbers.append([fit.hall, fit.hall_error, bound, fit.twist, fit.misfit])
         verdicts.append((verdict, reason))

@@ -26,7 +26,7 @@ class Volumes:
         lateral, vertical = _columns(water, mesh.depths, bed)
         self._bed = _Level(water, mesh.depths, bed, bed)
         self._electrodes = _Level(water, mesh.depths, bed, np.minimum(water.electrode_depth, bed))
-        (dx, dy) = map(np.diff, mesh.edges)
+        dx, dy = map(np.diff, mesh.edges)
         self._areas = areas_of(mesh.edges)
         dy = dy[:, np.newaxis]
         self._links = [

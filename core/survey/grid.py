@@ -63,8 +63,8 @@ class Grid:
         cls, bounds: Bounds, pixel: float, crs: str, frame: Frame, bytes_per_cell: float
     ) -> "Grid":
         """North-up zeros, on cells `pixel` metres wide, if work of that size fits in memory."""
-        (west, south, east, north) = bounds
-        (width, height) = frame.pixel_size(pixel)
+        west, south, east, north = bounds
+        width, height = frame.pixel_size(pixel)
         rows = max(math.ceil((north - south) / height - 0.01), 1)
         columns = max(math.ceil((east - west) / width - 0.01), 1)
         fitting = metres(pixel * max(rows, columns) / 1000, 1)

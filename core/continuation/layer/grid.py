@@ -78,7 +78,7 @@ def source_layer(
     for warning in search.warnings:
         progress.warn(warning)
     chosen = search.chosen
-    (scale, unit) = density_scale(grid.unit, progress)
+    scale, unit = density_scale(grid.unit, progress)
     own = np.where(np.isfinite(grid.values), search.sign * chosen.layer, np.nan).astype(
         grid.values.dtype
     )

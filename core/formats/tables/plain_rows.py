@@ -197,8 +197,8 @@ def _scaled(digits: Array, power: Array) -> tuple[Array, Array | bool]:
     values = rounded / divisor
     if is_long:
         # The digits do not fit a float. Dekker's exact product gives what the quotient lacks.
-        (a, a_low) = _halves(values)
-        (b, b_low) = _halves(divisor)
+        a, a_low = _halves(values)
+        b, b_low = _halves(divisor)
         product = values * divisor
         error = ((a * b - product) + a * b_low + a_low * b) + a_low * b_low
         lost = (digits - rounded.astype(np.uint64)).view(np.int64)

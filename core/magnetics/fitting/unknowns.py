@@ -118,7 +118,7 @@ def _usual_ranges(
     """The bounds and the scale of each quantity."""
     start = subject.starts[index]
     places = subject.places
-    (low, high) = subject.box(index)
+    low, high = subject.box(index)
     places = places[np.isfinite(places).all(axis=1)]
     sideways = np.linalg.norm((places - np.clip(places, low, high))[:, :-1], axis=1)
     size = float(np.linalg.norm(high - low))

@@ -16,7 +16,7 @@ SIMPLIFY = "Raise the largest area, or simplify the outlines and the bedrock lin
 def influence_of(panels: Panels, progress: Progress) -> Array:
     """The mean field toward the left of each panel (rows) from unit charge on each (columns)."""
     count = len(panels.ends)
-    (start, end) = panels.ends.T
+    start, end = panels.ends.T
     steps = panels.steps
     require_memory(
         BYTES_PER_PAIR * float(count) ** 2,

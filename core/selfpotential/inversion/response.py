@@ -74,7 +74,7 @@ class Response:
         return Volumes(water, mesh, bed.mean_over(mesh.edges)), _sampler(mesh.edges, self._readings)
 
     def _solved(self, solver: tuple[Volumes, Any], currents: Array, progress: Progress) -> Array:
-        (volumes, sampler) = solver
+        volumes, sampler = solver
         area = math.prod(axis[1] - axis[0] for axis in self._edges)
         on_mesh = integrated(currents / area, self._edges, volumes.mesh.edges)
         return np.asarray(sampler @ volumes.potential(on_mesh, progress)[0].ravel())

@@ -58,7 +58,7 @@ def test_lines_are_done_apart_and_a_bad_one_is_named():
     values[7] = np.nan
     names = np.repeat(["A", "B", "<short>"], [301, 301, 2])
     order = np.random.default_rng(0).permutation(x.size)
-    (progress, _, warnings) = listening()
+    progress, _, warnings = listening()
     result = continued(profile(x[order], values[order], Line=names[order]), 0.2, progress=progress)
     result = result[np.argsort(order)]
     assert np.flatnonzero(np.isnan(result)).tolist() == [7, 602, 603]
