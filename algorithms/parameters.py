@@ -208,10 +208,19 @@ def grid_noise() -> Parameter:
 def edge_slope() -> Parameter:
     return choice(
         "SLOPE",
-        "Beyond the edges, the border's slope",
+        "Beyond the edges, the regional slope",
         ["Carries on", "Carries on only if it stands clear of the anomalies"],
         "With the first, any regional plane passes unchanged. The second does better on a window "
         "of a larger survey, whose border cuts through anomalies.",
+    )
+
+
+def keep_wild() -> Parameter:
+    return flag(
+        "KEEP_WILD",
+        "Keep wild cells",
+        "A cell that stands out as no source a cell deep can would spread over the map. It is "
+        "filled from its neighbours, with a warning, unless you keep it.",
     )
 
 

@@ -26,7 +26,8 @@ class ContinueDownward(Algorithm):
         "A grid made from lines holds no detail across them under twice their spacing. The lines "
         "are known from the grid's metadata or found from its texture, and that detail and any "
         "stripes are left as they are. A cut-off or a count that you give is applied as it is.",
-        "Spikes are sharpened along with the geology, so remove them first.",
+        "A wild cell is left out, with a warning. A spike that gridding has spread over several "
+        "cells is sharpened along with the geology, so remove it from the readings first.",
     )
     NUMBERS: ClassVar[dict[str, str]] = {
         "ITERATIONS_USED": "Iterations used (0 for least squares)",
@@ -40,7 +41,11 @@ class ContinueDownward(Algorithm):
             filter_parameters.damping_method(),
             declare.unit(),
             declare.match_colours(),
-            *declare.advanced(*filter_parameters.damping_overrides(), filter_parameters.padding()),
+            *declare.advanced(
+                *filter_parameters.damping_overrides(),
+                filter_parameters.padding(),
+                declare.keep_wild(),
+            ),
             declare.output_grid("OUTPUT", "Continued downward"),
             declare.report(),
         ]
@@ -57,6 +62,7 @@ class ContinueDownward(Algorithm):
             depth,
             job.progress.part(0.2, 0.9),
             padding=job.number("PADDING"),
+            keep_wild=job.flag("KEEP_WILD"),
             **filter_parameters.damping_settings(job),
         )
         scale = scale_shown(layer, band, grid) if job.flag("MATCH_COLOURS") else None

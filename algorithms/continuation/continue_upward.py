@@ -41,6 +41,7 @@ class ContinueUpward(Algorithm):
                 ),
                 filter_parameters.padding(),
                 declare.edge_slope(),
+                declare.keep_wild(),
             ),
             declare.output_grid("OUTPUT", "Continued upward"),
             declare.output_grid("RESIDUAL", "Residual", by_default=False),
@@ -61,6 +62,7 @@ class ContinueUpward(Algorithm):
             kernel=job.choice("KERNEL", KERNELS),
             padding=job.number("PADDING"),
             slope=job.choice("SLOPE", SLOPES),
+            keep_wild=job.flag("KEEP_WILD"),
         )
         title = f"{layer.name()} up {metres(height, 6)}"
         scale = scale_shown(layer, band, grid) if job.flag("MATCH_COLOURS") else None

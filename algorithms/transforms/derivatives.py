@@ -37,7 +37,9 @@ class Derivatives(Algorithm):
             grid,
             declare.choice("KIND", "Kind of derivative", NAMES, "The help says what each shows."),
             declare.unit(),
-            *declare.advanced(band, declare.grid_noise(), declare.edge_slope()),
+            *declare.advanced(
+                band, declare.grid_noise(), declare.edge_slope(), declare.keep_wild()
+            ),
             declare.output_grid("OUTPUT", "Derivative"),
         ]
 
@@ -53,6 +55,7 @@ class Derivatives(Algorithm):
             job.progress.part(0.2, 0.9),
             noise=job.number_or_none("NOISE"),
             slope=job.choice("SLOPE", SLOPES),
+            keep_wild=job.flag("KEEP_WILD"),
         )
         if kind == "tilt":
             scale = ColourScale.between(-90, 90, diverging=True)

@@ -32,7 +32,7 @@ class EulerDepths(Algorithm):
                 None,
                 "Left empty, each source gets the whole number that fits it best.",
             ),
-            *declare.advanced(band, declare.grid_noise()),
+            *declare.advanced(band, declare.grid_noise(), declare.keep_wild()),
             declare.output_features("OUTPUT", "Sources"),
         ]
 
@@ -46,6 +46,7 @@ class EulerDepths(Algorithm):
             job.progress.part(0.05, 0.7),
             index=job.number_or_none("INDEX"),
             noise=job.number_or_none("NOISE"),
+            keep_wild=job.flag("KEEP_WILD"),
         )
         scale, title = ColourScale.unsigned(sources["depth"]), f"{layer.name()}, Euler depths"
         write_features(job, "OUTPUT", Features.of(sources), title, "depth", scale)

@@ -58,6 +58,7 @@ class FilterGrid(Algorithm):
                     "About four line spacings spares broad geology.",
                 ),
                 declare.edge_slope(),
+                declare.keep_wild(),
             ),
             declare.output_grid("OUTPUT", "Filtered"),
             declare.output_grid("RESIDUAL", "Residual: what was taken out", by_default=False),
@@ -79,6 +80,7 @@ class FilterGrid(Algorithm):
             widest_stripes=job.number("WIDEST_STRIPES"),
             trend=job.choice("TREND", range(4)),
             slope=job.choice("SLOPE", SLOPES),
+            keep_wild=job.flag("KEEP_WILD"),
         )
         kept, removed = ColourScale.for_field, ColourScale.signed
         if result.is_local:

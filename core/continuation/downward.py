@@ -1,11 +1,12 @@
 """Downward continuation of a grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..arrays import Array
 from ..errors import require_not_negative, require_positive
 from ..numerics.rings import Rings
 from ..numerics.spectrum import Spectrum
+from ..numerics.wild_cells import without_wild_cells
 from ..progress import SILENT, Progress
 from ..survey.grid import Grid
 from .damping import Damping, DampingSettings, Method
@@ -20,12 +21,14 @@ class Downward:
     observed: the input
     depth: how far down it was taken, m
     damping: the filter, with its `noise`, `setting`, `largest_gain` and `supported_depth` in m
+    warnings: what needs attention
     """
 
     grid: Grid
     observed: Grid
     depth: float
     damping: Damping
+    warnings: list[str] = field(default_factory=list)
 
 
 def downward(
@@ -38,6 +41,7 @@ def downward(
     noise: float = 0.0,
     cutoff: float = 0.0,
     padding: float = 0.0,
+    keep_wild: bool = False,
 ) -> Downward:
     """The field as it would be measured `depth` metres lower.
 
@@ -56,6 +60,7 @@ def downward(
     noise: the standard deviation of the random error, in the grid's unit
     cutoff: the wavelength that least squares halves, applied as given in every direction, m
     padding: the margin added on each side, m
+    keep_wild: as for `upward`
 
     Returns the continued grid, on the same cells, with the damping that was used.
 
@@ -65,8 +70,9 @@ def downward(
     require_positive("depth", depth, "To go up, use upward continuation.")
     require_not_negative("padding", padding, "Zero lets Tellura choose it.")
     asked = DampingSettings(method, iterations, noise, cutoff)
-    spectrum = Spectrum.of(grid, depth, progress.part(0, 0.45), padding)
-    gridding = Gridding.of(grid, depth, progress.part(0.45, 0.5))
+    tame, wild = without_wild_cells(grid, keep_wild, progress)
+    spectrum = Spectrum.of(tame, depth, progress.part(0, 0.45), padding)
+    gridding = Gridding.of(tame, depth, progress.part(0.45, 0.5))
     weight = gridding.weight if gridding.spacing else None
     rings = Rings.of(spectrum, progress.part(0.5, 0.65), weight)
     damping = Damping.choose(rings, depth, asked, progress, gridding)
@@ -86,4 +92,4 @@ def downward(
         padding=padding,
         **{"iterations" if damping.iterations else "cutoff": damping.setting},
     )
-    return Downward(continued, grid, depth, damping)
+    return Downward(continued, grid, depth, damping, [*wild, *damping.warnings])

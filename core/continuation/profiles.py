@@ -8,9 +8,10 @@ from scipy import fft, interpolate, ndimage
 from ..arrays import Array
 from ..errors import InputError
 from ..numerics.edges import TRAINING_LINES, extension
+from ..numerics.extended import FILL_REACH
 from ..numerics.fill import fill_holes
+from ..numerics.lattice import EASE_CELLS
 from ..numerics.rings import Rings, ring_sums
-from ..numerics.spectrum import EASE_CELLS, FILL_REACH
 from ..numerics.trend import line_through_ends
 from ..progress import SILENT, Progress
 from ..survey.lines import Line, for_each_line

@@ -9,7 +9,9 @@ from ..arrays import Array
 from ..errors import InputError, require_choice, require_not_negative, require_positive
 from ..numerics.blocks import in_blocks
 from ..numerics.edges import Slope
-from ..numerics.spectrum import Lattice, Spectrum
+from ..numerics.lattice import Lattice
+from ..numerics.spectrum import Spectrum
+from ..numerics.wild_cells import without_wild_cells
 from ..progress import SILENT, Progress
 from ..survey.grid import Grid
 from .poisson import cell_weights, rectangular_cell
@@ -29,6 +31,7 @@ def upward(
     kernel: Kernel = "spectral",
     padding: float = 0.0,
     slope: Slope = "carries on",
+    keep_wild: bool = False,
 ) -> Grid:
     """The field as it would be measured `height` metres higher.
 
@@ -43,6 +46,8 @@ def upward(
     padding: the margin added on each side; zero chooses it, m
     slope: beyond the edges, the border's slope "carries on", so that any plane passes unchanged;
         or does so only "if clear" of the anomalies, which suits a part of a larger survey
+    keep_wild: whether to take as data a cell that stands out as no source a cell deep can; if not,
+        it is filled from its neighbours, with a warning
 
     Returns the continued grid, on the same cells.
 
@@ -51,7 +56,8 @@ def upward(
     require_positive("height", height, "To go down, use downward continuation.")
     require_choice("kernel", kernel, KERNELS)
     require_not_negative("padding", padding, "Zero lets Tellura choose it.")
-    spectrum = Spectrum.of(grid, height, progress.part(0, 0.6), padding, slope)
+    tame, _ = without_wild_cells(grid, keep_wild, progress)
+    spectrum = Spectrum.of(tame, height, progress.part(0, 0.6), padding, slope)
     if kernel == "spectral":
         values = spectrum.filtered(lambda k: attenuation(k, height), progress.part(0.6, 1))
     else:

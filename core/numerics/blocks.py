@@ -44,3 +44,14 @@ def in_blocks(
                 progress.on_step(len(results) / len(blocks))
     progress.step(1.0)
     return results
+
+
+def side_by_side(
+    first: Callable[[], Result], second: Callable[[], Result], size: int
+) -> tuple[Result, Result]:
+    """The results of two jobs of about `size` cells each, on two cores if that pays."""
+    if size < BLOCK_CELLS // 4:
+        return first(), second()
+    with one_blas_thread(), ThreadPoolExecutor(1) as pool:
+        other = pool.submit(second)
+        return first(), other.result()

@@ -1,6 +1,5 @@
 """What is assumed beyond the edges of a survey: a plane, and a smooth way down to it."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -14,10 +13,6 @@ Slope = Literal["carries on", "if clear"]
 SLOPES: tuple[Slope, ...] = get_args(Slope)
 
 BORDER_SAMPLES = 512
-# A slope stands clear if, round the border, it is this many times the field's own swings.
-CLEAR = 5.0
-# Stretches of the border, whose medians show those swings and not the noise.
-STRETCHES = 48
 TRAINING_LINES = 32
 # Cells over which the prediction gives way to a minimum-curvature surface.
 PREDICTED_CELLS = 16
@@ -39,29 +34,20 @@ class Plane:
     """The share of the border's slope that this plane has."""
 
     @classmethod
-    def through_border(cls, values: Array, known: Array, slope: Slope = "carries on") -> "Plane":
+    def through_border(cls, values: Array, known: Array) -> "Plane":
         """The plane of least absolute misfit to the outermost data of the rows and columns.
 
-        Least squares would let an anomaly that the border cuts tilt the whole plane. With
-        "if clear", a slope that may be only the flank of anomalies is kept in part.
+        Least squares would let an anomaly that the border cuts tilt the whole plane.
         """
         row_a, column_a = _line_ends(known)
         column_b, row_b = _line_ends(known.T)
         row, column = np.concatenate([row_a, row_b]), np.concatenate([column_a, column_b])
         x, y = column - (known.shape[1] - 1) / 2, row - (known.shape[0] - 1) / 2
-        border = values[row, column].astype(float)
-        level, per_column, per_row = robust_plane(x, y, border)
-        if slope == "carries on":
-            return cls(level, per_column, per_row, known.shape)
-        tilt = per_column * x + per_row * y
-        around = np.argsort(np.arctan2(y - y.mean(), x - x.mean()))
-        stretches = np.array_split((border - tilt)[around], min(STRETCHES, around.size))
-        swings = CLEAR * float(np.std([np.median(each) for each in stretches]))
-        share = (
-            -math.expm1(-((min(float(tilt.std()), 6 * swings) / swings) ** 2)) if swings else 1.0
-        )
-        level += (1 - share) * float(tilt.mean())
-        return cls(level, share * per_column, share * per_row, known.shape, share)
+        return cls(*robust_plane(x, y, values[row, column].astype(float)), known.shape)
+
+    def at(self, rows: Array, columns: Array) -> Array:
+        down = self.per_row * (rows - (self.shape[0] - 1) / 2)
+        return self.level + down + self.per_column * (columns - (self.shape[1] - 1) / 2)
 
     def parts(self, dtype: np.dtype) -> tuple[Array, Array]:
         """A column and a row whose sum is the plane."""
@@ -75,23 +61,35 @@ def _line_ends(known: Array) -> tuple[Array, Array]:
     lines = np.flatnonzero(known.any(axis=1))
     if lines.size > BORDER_SAMPLES:
         lines = lines[np.linspace(0, lines.size - 1, BORDER_SAMPLES).round().astype(int)]
-    sample = known[lines]
-    last = known.shape[1] - 1 - sample[:, ::-1].argmax(axis=1)
-    return np.tile(lines, 2), np.concatenate([sample.argmax(axis=1), last])
+    first, last = np.zeros_like(lines), np.full_like(lines, known.shape[1] - 1)
+    is_short = ~(known[lines, 0] & known[lines, -1])
+    sample = known[lines[is_short]]
+    first[is_short] += sample.argmax(axis=1)
+    last[is_short] -= sample[:, ::-1].argmax(axis=1)
+    return np.tile(lines, 2), np.concatenate([first, last])
 
 
-def extension(lines: Array, along: Array, cells: int) -> Array:
-    """`cells` lines that carry a field on from an edge and ease it down to zero.
+def outward(cells: int) -> Array:
+    """The lines at which `extension` needs the regional, counted outward from the edge."""
+    return np.arange(-1, min(cells, 3 * PREDICTED_CELLS) + 1)
+
+
+def extension(lines: Array, along: Array, cells: int, regional: Array | None = None) -> Array:
+    """`cells` lines that, added to the regional, carry a field on from an edge and ease it off.
 
     `lines` are the spectra of the last `TRAINING_LINES` lines, the outermost last, and `along`
     is their rising wavenumber in radians per step outward. The first lines are predicted from
     the data, so they are as smooth or as rough as the survey is. A kink there would be
-    amplified like noise by downward continuation.
+    amplified like noise by downward continuation. `regional` has the spectra of the `outward`
+    lines, and is zero if left out.
     """
-    result = _minimum_curvature(lines[-1], lines[-1] - lines[-2], along, cells)
-    near = min(cells, 3 * PREDICTED_CELLS)
-    distance = np.arange(1.0, near + 1)[:, np.newaxis]
-    predicted = predict(lines, near) * _ease(distance, cells)
+    distance = outward(cells)[2:, np.newaxis].astype(float)
+    near = len(distance)
+    if regional is None:
+        regional = np.zeros((near + 2, 1), lines.dtype)
+    inner, edge = lines[-2:] - regional[:2]
+    result = _minimum_curvature(edge, edge - inner, along, cells)
+    predicted = (predict(lines, near) - regional[2:]) * _ease(distance, cells)
     result[:near] += np.exp(-((distance / PREDICTED_CELLS) ** 2)) * (predicted - result[:near])
     return result
 

@@ -22,7 +22,7 @@ def downward_report(result: Downward, name: str = "Grid") -> Page:
     """
     depth, unit = metres(result.depth, 6), result.grid.unit
     page = Page(f"{name}, continued down {depth}")
-    page.warnings([*result.damping.warnings, result.grid.frame.warning])
+    page.warnings([*result.warnings, result.grid.frame.warning])
     page.points(result.damping.choices(unit))
     page.heading("Before and after")
     figure, (left, right) = panels(2, height=4.2)

@@ -11,6 +11,7 @@ from ..errors import require_choice
 from ..numerics.edges import Slope
 from ..numerics.noise_floor import SPENT, NoiseFloor
 from ..numerics.spectrum import Spectrum
+from ..numerics.wild_cells import without_wild_cells
 from ..progress import SILENT, Progress
 from ..survey.grid import Grid
 
@@ -38,6 +39,7 @@ def derivatives(
     *,
     noise: float | None = None,
     slope: Slope = "carries on",
+    keep_wild: bool = False,
 ) -> Grid:
     """A derivative of a gravity or magnetic grid, per metre, or its tilt angle in degrees.
 
@@ -53,6 +55,7 @@ def derivatives(
     noise: the standard deviation of the random error; None estimates it, and zero damps
         nothing, in the grid's unit
     slope: as for `upward`
+    keep_wild: as for `upward`
 
     Returns the derivative, on the same cells.
 
@@ -60,7 +63,8 @@ def derivatives(
     """
     require_choice("kind of derivative", kind, KINDS)
     needed, recipe = RECIPES[kind]
-    spectrum = Spectrum.of(grid, 0, progress.part(0, 0.5), slope=slope, results=len(needed))
+    tame, _ = without_wild_cells(grid, keep_wild, progress)
+    spectrum = Spectrum.of(tame, 0, progress.part(0, 0.5), slope=slope, results=len(needed))
     floor, lattice = NoiseFloor.of(spectrum, noise), spectrum.lattice
     progress.tell([floor.told(grid.unit), floor.damping_told], [])
     regional = dict(zip("en", spectrum.gradient.tolist(), strict=True))

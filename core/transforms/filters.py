@@ -10,8 +10,10 @@ from ..arrays import Array
 from ..errors import InputError, require_not_negative
 from ..numerics.blocks import in_blocks
 from ..numerics.edges import Slope
+from ..numerics.lattice import PADDING_DISTANCES
 from ..numerics.noise_floor import NoiseFloor
-from ..numerics.spectrum import PADDING_DISTANCES, Spectrum, require_data
+from ..numerics.spectrum import Spectrum, require_data
+from ..numerics.wild_cells import without_wild_cells
 from ..progress import SILENT, Progress
 from ..survey.grid import Grid
 from ..words import metres
@@ -72,6 +74,7 @@ def filter_grid(
     widest_stripes: float = 0.0,
     trend: int = 0,
     slope: Slope = "carries on",
+    keep_wild: bool = False,
 ) -> FilteredGrid:
     """A grid with only a band of wavelengths, or without its stripes or its trend.
 
@@ -87,13 +90,15 @@ def filter_grid(
     widest_stripes: the longest wavelength across them that may be cut; zero for any, m
     trend: the order of a polynomial to take out by least squares, from 1 to 3; zero for none
     slope: as for `upward`
+    keep_wild: as for `upward`
 
     Returns the filtered grid and the residual, with the spectrum and the depths that it gives.
 
     Source: Butterworth's filter; depths from the fall of power as exp(−2 |k| depth).
     """
     _check(shortest, longest, stripes, widest_stripes, trend)
-    level = _without_trend(grid, trend) if trend else grid
+    tame, wild = without_wild_cells(grid, keep_wild, progress)
+    level = _without_trend(tame, trend) if trend else tame
     side = max(np.multiply(grid.shape[::-1], grid.cell_size))
     reach = min(max(shortest, longest), side / 2) / PADDING_DISTANCES
     spectrum = Spectrum.of(level, reach, progress.part(0, 0.5), slope=slope)
@@ -124,8 +129,8 @@ def filter_grid(
     notes = [note for note, applies in done.items() if applies]
     cell = min(grid.cell_size)
     doubts = {
-        "No filter is set, so the result is the input. The report's spectrum helps to choose "
-        "wavelengths.": not notes,
+        "No filter is set, so no wavelength is cut. The report's spectrum helps to choose "
+        "them.": not notes,
         f"The grid's cells are {metres(cell)} wide, so it holds no wavelength under "
         f"{metres(2 * cell)}. Give wavelengths in metres.": 0 < (shortest or longest) < 1.5 * cell,
         f"The grid is {metres(side)} wide, and does not show what lies at wavelengths of "
@@ -139,7 +144,7 @@ def filter_grid(
     settings = {"shortest": shortest, "longest": longest, "trend": trend}
     settings |= {} if stripes is None else {"stripes": stripes}
     filtered = grid.derived(values, algorithm="filter_grid", **settings)
-    return FilteredGrid(filtered, grid, floor, shortest, longest, notes, warnings)
+    return FilteredGrid(filtered, grid, floor, shortest, longest, notes, wild + warnings)
 
 
 def band_gain(k: Array, shortest: float, longest: float) -> Array:

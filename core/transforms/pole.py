@@ -22,6 +22,7 @@ def reduce_to_pole(
     method: Method = "automatic",
     noise: float | None = None,
     slope: Slope = "carries on",
+    keep_wild: bool = False,
 ) -> PoleField:
     """A total-field anomaly as it would be at the magnetic pole, centred over its sources.
 
@@ -40,6 +41,7 @@ def reduce_to_pole(
     method: "automatic", "filter" or "layer"
     noise: the standard deviation of the random error; None estimates it, nT
     slope: as for `upward`
+    keep_wild: as for `upward`
 
     Returns the reduced grid, on the same cells, with the choices that were made.
 
@@ -47,7 +49,9 @@ def reduce_to_pole(
     """
     magnetisation = magnetisation_inclination, magnetisation_declination
     field = inclination, declination
-    return _reduced(grid, progress, date, field, magnetisation, method, noise, slope, None)
+    return _reduced(
+        grid, progress, date, field, magnetisation, method, noise, slope, keep_wild, None
+    )
 
 
 def pseudo_gravity(
@@ -63,6 +67,7 @@ def pseudo_gravity(
     method: Method = "automatic",
     noise: float | None = None,
     slope: Slope = "carries on",
+    keep_wild: bool = False,
 ) -> PoleField:
     """The gravity, in mGal, that the sources of a magnetic anomaly would give if they were dense.
 
@@ -81,6 +86,7 @@ def pseudo_gravity(
     method: "automatic", "filter" or "layer"
     noise: the standard deviation of the random error; None estimates it, nT
     slope: as for `upward`
+    keep_wild: as for `upward`
 
     Returns the pseudo-gravity, on the same cells, with the choices that were made.
 
@@ -88,7 +94,9 @@ def pseudo_gravity(
     """
     magnetisation = magnetisation_inclination, magnetisation_declination
     field = inclination, declination
-    return _reduced(grid, progress, date, field, magnetisation, method, noise, slope, ratio)
+    return _reduced(
+        grid, progress, date, field, magnetisation, method, noise, slope, keep_wild, ratio
+    )
 
 
 def _reduced(
@@ -100,6 +108,7 @@ def _reduced(
     method: Method,
     noise: float | None,
     slope: Slope,
+    keep_wild: bool,
     ratio: float | None,
 ) -> PoleField:
     notes: list[str] = []
@@ -107,5 +116,5 @@ def _reduced(
     heard = replace(progress, info=notes.append, warn=warnings.append)
     directions = Directions.of(grid, date, field, magnetisation, heard)
     progress.tell(notes, warnings)
-    result = at_the_pole(grid, directions, progress, method, noise, slope, ratio)
+    result = at_the_pole(grid, directions, progress, method, noise, slope, ratio, keep_wild)
     return replace(result, notes=notes + result.notes, warnings=warnings + result.warnings)

@@ -5,6 +5,7 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy import optimize, special
 
 from ..arrays import Array
 from ..numerics.noise_floor import NoiseFloor
@@ -52,13 +53,41 @@ def spectral_depths(floor: NoiseFloor) -> list[SpectralDepth]:
         for breaks in combinations(ends[1:-1], count):
             lines = [fits.get(pair) for pair in pairwise((0, *breaks, k.size))]
             found = [line[0] for line in lines if line]
-            depths = [each.depth for each in found]
-            if len(found) > count and all(a > APART * b for a, b in pairwise([*depths, 0])):
+            if len(found) > count and _are_apart([each.depth for each in found]):
                 options.append((sum(line[1] for line in lines if line), found))
-        misfit, found = min(options, default=(math.inf, []))
+        misfit, found = _added(min(options)[1], k, level) if options else (math.inf, [])
         if misfit < WORTH * least and least > SCATTER**2 * k.size:
             best, least = found, misfit
     return best
+
+
+def _are_apart(depths: list[float]) -> bool:
+    return all(deeper > APART * next_one for deeper, next_one in pairwise([*depths, 0]))
+
+
+def _added(lines: list[SpectralDepth], k: Array, level: Array) -> tuple[float, list[SpectralDepth]]:
+    """The lines refitted so that their powers add up to the spectrum, with the squared misfit.
+
+    Where two groups of sources have about equal power the spectrum bends, and that bend would
+    otherwise pass for a third group.
+    """
+    scaled = k / k[-1]
+
+    def terms(unknowns: Array) -> Array:
+        intercepts, slopes = unknowns.reshape(2, -1, 1)
+        return np.asarray(intercepts - slopes * scaled)
+
+    start = [line.intercept for line in lines] + [2 * line.depth * k[-1] for line in lines]
+    fit = optimize.least_squares(lambda x: special.logsumexp(terms(x), axis=0) - level, start)
+    intercepts, slopes = fit.x.reshape(2, -1)
+    depths, strongest = (slopes / (2 * k[-1])).tolist(), terms(fit.x).argmax(axis=0)
+    stretches = [2 * np.pi / k[strongest == number] for number in range(len(lines))]
+    if not _are_apart(depths) or min(each.size for each in stretches) < FEWEST_RINGS:
+        return math.inf, []
+    return 2 * fit.cost, [
+        SpectralDepth(depth, float(each[0]), float(each[-1]), float(intercept))
+        for depth, each, intercept in zip(depths, stretches, intercepts, strict=True)
+    ]
 
 
 def _line(k: Array, level: Array) -> tuple[SpectralDepth, float]:

@@ -34,6 +34,7 @@ def inputs() -> list[declare.Parameter]:
             ),
             declare.grid_noise(),
             declare.edge_slope(),
+            declare.keep_wild(),
         ),
     ]
 
@@ -47,6 +48,7 @@ def settings(job: Job) -> dict[str, Any]:
         "method": job.choice("METHOD", METHODS),
         "noise": job.number_or_none("NOISE"),
         "slope": job.choice("SLOPE", SLOPES),
+        "keep_wild": job.flag("KEEP_WILD"),
     }
 
 

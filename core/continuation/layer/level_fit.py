@@ -42,7 +42,7 @@ class LevelFit:
                 f"{np.count_nonzero(spikes):,} of them. If they are anomalies, grid more finely."
             )
             grid = grid.derived(np.where(spikes, np.nan, grid.values), **grid.settings)
-        spectrum = Spectrum.of(grid, max(self.cell), progress.without_steps().quiet())
+        spectrum = Spectrum.of(grid, max(self.cell), progress.without_steps().quiet(), kriged=False)
         self.known, self.count = spectrum.known[grid.north_up], spectrum.count
         border = np.add(*spectrum.plane.parts(np.dtype(float)))[grid.north_up]
         values = np.where(self.known, grid.values, border)

@@ -14,8 +14,9 @@ from scipy import fft
 
 from ...arrays import Array
 from ...progress import Progress
+from ..lattice import Lattice
 from ..noise_floor import NoiseFloor, crossing
-from ..spectrum import Lattice, Spectrum
+from ..spectrum import Spectrum
 from .directions import Directions
 
 # No grid is fitted closer than this share of its deviation.

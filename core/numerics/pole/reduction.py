@@ -14,8 +14,10 @@ from ...survey.constants import GRAVITATION, MILLIGAL
 from ...survey.grid import Grid
 from ...survey.units import size_of
 from ..edges import Plane, Slope
+from ..lattice import PADDING_DISTANCES
 from ..noise_floor import NoiseFloor
-from ..spectrum import PADDING_DISTANCES, Spectrum
+from ..spectrum import Spectrum
+from ..wild_cells import without_wild_cells
 from .dipoles import DipoleLayer, fit_dipoles
 from .directions import Directions
 from .wiener import PoleFilter
@@ -58,18 +60,20 @@ class PoleField:
 
 
 def at_the_pole(
-    grid: Grid,
+    observed: Grid,
     directions: Directions,
     progress: Progress,
     method: Method = "automatic",
     noise: float | None = None,
     slope: Slope = "carries on",
     ratio: float | None = None,
+    keep_wild: bool = False,
 ) -> PoleField:
     """With a `ratio` of density to magnetisation, gives pseudo-gravity in mGal."""
     require_choice("method", method, METHODS)
     if ratio is not None:
         require_positive("ratio of density to magnetisation", ratio, "A usual one is 100.")
+    grid, wild = without_wild_cells(observed, keep_wild, progress)
     quantity, nanoteslas = size_of(grid.unit) or ("nT", 1.0)
     if quantity != "nT":
         raise InputError(
@@ -116,7 +120,7 @@ def at_the_pole(
     else:
         result = grid.derived(values, algorithm="reduce_to_pole", **settings)
     result = replace(result, unit="mGal" if is_gravity else grid.unit or "nT")
-    return PoleField(result, grid, directions, method, floor, notes, warnings)
+    return PoleField(result, observed, directions, method, floor, notes, wild + warnings)
 
 
 def _filtered(

@@ -8,6 +8,7 @@ from ...errors import InputError
 from ...memory import require_grid_memory
 from ...numerics.noise_floor import NoiseFloor
 from ...numerics.spectrum import Spectrum
+from ...numerics.wild_cells import without_wild_cells
 from ...progress import SILENT, Progress
 from ...survey.grid import Grid
 from ...survey.points import Points
@@ -34,6 +35,7 @@ def euler_depths(
     *,
     index: float | None = None,
     noise: float | None = None,
+    keep_wild: bool = False,
 ) -> Points:
     """The place, depth and kind of each source that stands clear, by Euler deconvolution.
 
@@ -50,6 +52,7 @@ def euler_depths(
         magnetics 0 is a contact, 1 a dyke or a sill's edge, 2 a pipe and 3 a compact body. For
         gravity each is one less
     noise: the standard deviation of the random error; None estimates it, in the grid's unit
+    keep_wild: as for `upward`
 
     Returns a point for each source, with its `depth` below the survey and that depth's standard
     error `depth_err` in metres, the `index` that was used, the `index_fit` that fits best, and
@@ -66,6 +69,7 @@ def euler_depths(
     require_grid_memory(grid.shape, BYTES_PER_CELL * grid.values.size, "Finding depths in")
     cell, side = max(grid.cell_size), min(np.multiply(grid.shape[::-1], grid.cell_size))
     heights = cell * 2.0 ** np.arange(math.floor(math.log2(max(HIGHEST * side / cell, 1))) + 1)
+    grid, _ = without_wild_cells(grid, keep_wild, progress)
     spectrum = Spectrum.of(grid, float(heights[-1]) / 4, progress.part(0, 0.1))
     floor = NoiseFloor.of(spectrum, noise)
     progress.info(floor.told(grid.unit))

@@ -7,7 +7,7 @@ from support.rasters import STORAGE, buried_mass
 
 import tellura
 from tellura import Grid, InputError, Progress, upward
-from tellura.core.numerics import spectrum
+from tellura.core.numerics import lattice
 
 
 @pytest.mark.filterwarnings("ignore:The map's scale")
@@ -46,7 +46,7 @@ def test_single_precision_agrees_with_double(monkeypatch):
     values = point_mass_grid(600).values + 50_000
     values[ragged_mask(values.shape, 0.2)] = np.nan
     double = upward(Grid.from_array(values, 50), 200).values
-    monkeypatch.setattr(spectrum, "DOUBLE_PRECISION_CELLS", 0)
+    monkeypatch.setattr(lattice, "DOUBLE_PRECISION_CELLS", 0)
     single = upward(Grid.from_array(values, 50), 200).values
     assert 0 < np.nanmax(np.abs(single - double)) < 1e-3
 

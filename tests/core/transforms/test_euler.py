@@ -46,7 +46,8 @@ def test_holes_a_slope_and_a_spike_change_nothing():
     values = dipole_grid(60, 0.01).values + 50_000 + 0.02 * AXES[0]
     values[ragged_mask(values.shape, 0.03, 1)] = np.nan
     values[200, 40] += 500
-    found = euler_depths(Grid.from_array(values, 25, -3200, 3200))
+    with pytest.warns(tellura.TelluraWarning, match="One wild cell"):
+        found = euler_depths(Grid.from_array(values, 25, -3200, 3200))
     assert_finds_the_dipoles(found.x, found.y, found["depth"])
 
 

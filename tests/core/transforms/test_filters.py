@@ -65,8 +65,9 @@ def test_stripes_go_and_the_anomalies_stay(strike):
     assert error_of_peak(untouched.grid.values, clean) < 0.03
 
 
-def test_the_spectrum_gives_the_depths_of_two_levels_of_sources():
-    random, k = np.random.default_rng(1), 2 * np.pi * fft.fftfreq(768, 25)
+@pytest.mark.parametrize("seed", range(4))
+def test_the_spectrum_gives_the_depths_of_two_levels_of_sources(seed):
+    random, k = np.random.default_rng(seed), 2 * np.pi * fft.fftfreq(768, 25)
     k = np.hypot(k, k[:, np.newaxis])
     spectra = (size * np.exp(-k * d) * fft.fft2(random.normal(size=k.shape)) for size, d in LEVELS)
     result = filtered(fft.ifft2(sum(spectra)).real[:512, :512] + random.normal(0, 0.01, (512, 512)))
