@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..core.continuation.upward import upward
 from ..core.progress import SILENT
 from ..core.survey.grid import Grid
@@ -26,15 +28,21 @@ OWN: dict[str, Callable[[Grid], object]] = {
 HARMONICA: dict[str, tuple[str, dict[str, Any]]] = {
     "vertical": ("derivative_upward", {}),
     "east": ("derivative_easting", {"method": "fft"}),
+    "north": ("derivative_northing", {"method": "fft"}),
     "total gradient": ("total_gradient_amplitude", {}),
     "tilt": ("tilt_angle", {}),
+    "second vertical": ("derivative_upward", {"order": 2}),
     "pole": ("reduction_to_pole", ANGLES),
     "low pass": ("gaussian_lowpass", {"wavelength": WAVELENGTH}),
+    "high pass": ("gaussian_highpass", {"wavelength": WAVELENGTH}),
 }
 
 
 def harmonica_transform(grid: Grid, name: str) -> None:
-    by_harmonica(grid, *HARMONICA[name])
+    if name == "horizontal gradient":
+        np.hypot(*(by_harmonica(grid, *HARMONICA[part]) for part in ("east", "north")))
+    else:
+        by_harmonica(grid, *HARMONICA[name])
 
 
 def own_transform(grid: Grid, name: str) -> None:
@@ -49,7 +57,8 @@ def rows() -> Iterator[Row]:
     for name, seconds in zip(OWN, others, strict=True):
         work = f"{name.capitalize()}, 4096²"
         yield Row(work, seconds / up, "× upward", at_most=1.5, detail=against(seconds, up))
-    for name in HARMONICA:
+    # Harmonica has no pseudo-gravity.
+    for name in filter(lambda name: name != "pseudo-gravity", OWN):
         own = measured(own_transform, grid, name, rounds=5)
         peer = measured(harmonica_transform, grid, name, rounds=2)
         yield Row.race(f"{name.capitalize()}, beside Harmonica", own, peer, 20)

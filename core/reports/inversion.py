@@ -119,7 +119,9 @@ def slice_report(cut: ModelSlice, name: str = "Cell model") -> Page:
     for rank, rings in enumerate(cut.bodies.outlines[:BODIES_LISTED], 1):
         for ring in rings:
             right.fill(*ring.T, fill=False, edgecolor=RED, linewidth=1)
-        right.annotate(str(rank), rings[0].max(axis=0), color=RED, fontsize=8)
+        corners = max(rings, key=len)
+        corner = corners[corners.sum(axis=1).argmax()]
+        right.annotate(str(rank), corner, (1, 1), textcoords="offset points", color=RED, fontsize=8)
     if cut.line is not None:
         _draw_line(right, cut.line, "Start")
     page.figure(figure, "Red outlines are the tops of the bodies' prisms. Grey cells are empty.")

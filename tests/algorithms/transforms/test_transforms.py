@@ -84,6 +84,45 @@ def test_a_filter_and_its_residual_add_up_to_the_input(tmp_path):
         run("filter_grid", INPUT=path, SHORTEST=2000, LONGEST=500)
 
 
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("continue_upward", {}),
+        ("continue_downward", {}),
+        ("derivatives", {}),
+        ("reduce_to_pole", ANGLES),
+        ("pseudo_gravity", ANGLES),
+        ("filter_grid", {"SHORTEST": 400}),
+    ],
+)
+def test_a_wild_cell_is_left_out_and_named_unless_it_is_kept(tmp_path, name, settings):
+    clean, spoilt = with_and_without_a_wild_cell(tmp_path)
+    expected, log = read_raster(run(name, INPUT=clean, **settings)["OUTPUT"]), Log()
+    mended = read_raster(run(name, log, INPUT=spoilt, **settings)["OUTPUT"])
+    assert np.abs(mended - expected).max() < 0.01 * expected.std()
+    (warning,) = log.warnings
+    assert "One wild cell" in warning
+    assert "9999 where" in warning
+    kept = read_raster(run(name, INPUT=spoilt, KEEP_WILD=True, **settings)["OUTPUT"])
+    assert np.abs(kept - expected).max() > 0.1 * expected.std()
+
+
+def test_euler_leaves_out_a_wild_cell_unless_it_is_kept(tmp_path):
+    _, spoilt = with_and_without_a_wild_cell(tmp_path)
+    for keep in (False, True):
+        log = Log()
+        run("euler_depths", log, INPUT=spoilt, KEEP_WILD=keep, OUTPUT="memory:")
+        assert any("One wild cell" in warning for warning in log.warnings) != keep
+
+
+def with_and_without_a_wild_cell(folder):
+    clean, _ = mapped_dipoles(folder / "tmi.tif", FIELD)
+    grid = tellura.read_grid(clean)
+    grid.values[40, 50] = 9999
+    tellura.write_grid(grid, folder / "spoilt.tif")
+    return clean, str(folder / "spoilt.tif")
+
+
 def test_the_tilt_is_drawn_about_zero(tmp_path):
     from qgis.core import QgsRasterLayer
 
