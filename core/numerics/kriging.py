@@ -43,8 +43,7 @@ class Kriging:
         """`breadth` is as `OutlineMeans` has it."""
         squared = _squared_distances(places, places)
         shapes = [_correlation(squared, width) for width in WIDTHS]
-        single = squared.astype(np.float32)
-        pools = [np.exp(np.maximum(single * (-0.5 / w**2), -30)) for w in WIDTHS.tolist()]
+        pools = [np.exp(np.maximum(squared * (-0.5 / w**2), -30)) for w in WIDTHS]
         design = np.stack([np.ones(places.size), places.real, places.imag], axis=1)
         power = np.clip(0.6 + 0.8 * np.log(breadth + 1e-9), FLATTEST, STEEPEST)
         strengths = np.outer((WIDTHS / WIDTHS[0]) ** power, np.ones(places.size))
@@ -79,9 +78,9 @@ class Kriging:
         sources = self.strengths * (from_values - level * from_level)
         squared = _squared_distances(places, self.places)
         # The strength at a new place is that of the nearest data.
-        nearness = 1 / (squared.astype(np.float32) + 1e-5)
+        nearness = 1 / (squared + 1e-5)
         nearness *= nearness * nearness
-        there = self.strengths.astype(np.float32) @ nearness.T / nearness.sum(axis=1)
+        there = self.strengths @ nearness.T / nearness.sum(axis=1)
         field = level + _rise(places, slope)
         for width, strength, own in zip(WIDTHS, there, sources, strict=True):
             field += strength * (_correlation(squared, width) @ own)
@@ -110,7 +109,7 @@ def _inverse(factor: tuple[Array, bool]) -> Array:
 
 def _change(pool: Array, seen: Array, expected: Array) -> Array:
     """What brings the power that a strength leads one to expect nearby to the power seen."""
-    pooled = np.maximum(pool @ np.stack([seen, expected], axis=1).astype(pool.dtype), 0) + HOLD
+    pooled = np.maximum(pool @ np.stack([seen, expected], axis=1), 0) + HOLD
     return np.sqrt(pooled[:, 0] / pooled[:, 1])
 
 
