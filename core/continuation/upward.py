@@ -84,7 +84,8 @@ def residual(grid: Grid, continued: Grid) -> Grid:
 
 
 def attenuation(k: Array, height: float) -> Array:
-    return np.exp(np.maximum(k * -height, -FLOOR))
+    exponent = k * -height
+    return np.exp(np.maximum(exponent, -FLOOR, out=exponent), out=exponent)
 
 
 def _cell_factors(lattice: Lattice, height: float, progress: Progress) -> Array:

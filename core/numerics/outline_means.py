@@ -37,14 +37,23 @@ class OutlineMeans:
             for each, extent in zip(lines, extents, strict=True)
         )
         read = np.ix_(rows, columns)
-        weight = known[read].astype(float)
-        terms = 1.0, rows[:, np.newaxis], columns, np.where(known[read], values[read], 0)
-        sums = np.array([down @ (weight * term) @ across.T for term in terms])
+        is_known = known[read]
+        counts, totals = (
+            each @ across.T for each in (is_known * 1.0, np.where(is_known, values[read], 0))
+        )
+        sums = np.array(
+            [
+                down @ counts,
+                down * rows @ counts,
+                down @ is_known @ (across * columns).T,
+                down @ totals,
+            ]
+        )
         has_data = sums[0] > 0
         shell = _shells(has_data)
         tile = _tiles(has_data, shell)
-        count, *totals = (np.bincount(tile, each[has_data]) for each in sums)
-        row, column, mean = totals / count
+        count, *moments = (np.bincount(tile, each[has_data]) for each in sums)
+        row, column, mean = moments / count
         breadth = _breadth(sums[1:, has_data] / sums[0, has_data], has_data)
         return cls(row, column, mean, np.bincount(tile, shell) == 0, breadth)
 

@@ -20,8 +20,8 @@ def predict(series: Array, count: int) -> Array:
     forward, backward = series[1:], series[:-1]
     for stage in range(1, order + 1):
         recency = np.exp(-np.arange(len(forward))[::-1] / MEMORY)
-        overlap = _pooled(recency, forward, backward)
-        energy = (_pooled(recency, forward, forward) + _pooled(recency, backward, backward)).real
+        overlap = _pooled(recency @ (forward * backward.conj()))
+        energy = _pooled(_power(recency, forward) + _power(recency, backward))
         reflection = -2 * overlap / (energy + 1e-30)
         taps[: stage + 1] += reflection * np.conj(taps[stage::-1])
         forward, backward = (
@@ -35,6 +35,10 @@ def predict(series: Array, count: int) -> Array:
     return rows[order:] * scale
 
 
-def _pooled(weights: Array, first: Array, second: Array) -> Array:
-    products = np.einsum("i,ij->j", weights, first * second.conj())
+def _power(weights: Array, series: Array) -> Array:
+    parts = weights @ np.square(series.view(float))
+    return np.asarray(parts[::2] + parts[1::2] if np.iscomplexobj(series) else parts)
+
+
+def _pooled(products: Array) -> Array:
     return np.convolve(np.pad(products, POOL.size // 2, mode="edge"), POOL, mode="valid")

@@ -8,7 +8,6 @@ from scipy import fft
 from scipy.interpolate import CubicSpline
 
 from ..arrays import Array
-from .blas_threads import one_blas_thread
 from .edges import Plane, Slope
 from .kriging import Kriging
 from .outline_means import OutlineMeans
@@ -64,21 +63,20 @@ class Regional:
         pull = lost * areas / (np.abs(nodes) + 1e-3) ** 3
         if not (swings := float(np.sqrt(np.mean(rest[means.is_outer] ** 2)))):
             return cls.of_plane(border, shape)
-        with one_blas_thread():
-            places = across.places(means.columns) + 1j * down.places(means.rows)
-            kriging = Kriging.of(places, rest / swings, means.breadth)
-            tilt, carried = KRIGED_SLOPE * kriging.slope, 1.0
-            field = kriging.at(nodes.ravel(), tilt).reshape(nodes.shape)
-            trust = 1 / math.sqrt(1 + np.average(field**2, weights=pull) / SWINGS**2)
-            if slope == "if clear":
-                whole = complex(border.per_column / across.step, border.per_row / down.step)
-                whole = tilt + whole / (swings * trust)
-                carried = -math.expm1(-((min(kriging.errors_in(whole) / CLEAR, 10)) ** 2))
-                field = kriging.at(nodes.ravel(), tilt - (1 - carried) * whole).reshape(nodes.shape)
-            field *= swings * trust
-            far = _plane_through(field, down.nodes, across.nodes, pull, values.shape)
-            field -= far.at(down.nodes[:, np.newaxis], across.nodes)
-            waves = fft.rfft2(down.onto_waves() @ field @ across.onto_waves().T, norm="forward")
+        places = across.places(means.columns) + 1j * down.places(means.rows)
+        kriging = Kriging.of(places, rest / swings, means.breadth)
+        tilt, carried = KRIGED_SLOPE * kriging.slope, 1.0
+        field = kriging.at(nodes.ravel(), tilt).reshape(nodes.shape)
+        trust = 1 / math.sqrt(1 + np.average(field**2, weights=pull) / SWINGS**2)
+        if slope == "if clear":
+            whole = complex(border.per_column / across.step, border.per_row / down.step)
+            whole = tilt + whole / (swings * trust)
+            carried = -math.expm1(-((min(kriging.errors_in(whole) / CLEAR, 10)) ** 2))
+            field = kriging.at(nodes.ravel(), tilt - (1 - carried) * whole).reshape(nodes.shape)
+        field *= swings * trust
+        far = _plane_through(field, down.nodes, across.nodes, pull, values.shape)
+        field -= far.at(down.nodes[:, np.newaxis], across.nodes)
+        waves = fft.rfft2(down.onto_waves() @ field @ across.onto_waves().T, norm="forward")
         cycles = np.hypot(fft.fftfreq(down.waves)[:, np.newaxis], fft.rfftfreq(across.waves))
         plane = Plane(
             border.level + far.level,

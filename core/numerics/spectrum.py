@@ -13,6 +13,7 @@ from ..memory import require_grid_memory, require_memory
 from ..progress import SILENT, Progress
 from ..survey.grid import Grid
 from ..words import rounded
+from .blas_threads import one_blas_thread
 from .blocks import in_blocks
 from .edges import SLOPES, Plane, Slope
 from .extended import filled, less_plane, transform
@@ -38,6 +39,7 @@ class Spectrum:
     """Laid out as `Lattice.wavenumbers`, so that the second transform runs along memory."""
 
     @classmethod
+    @one_blas_thread()
     def of(
         cls,
         grid: Grid,
@@ -83,11 +85,12 @@ class Spectrum:
     def scaled(self, factors: Factors, progress: Progress = SILENT) -> Array:
         """As `filtered`, with the factors given for each block of column frequencies."""
         down, across = self.plane.parts(np.result_type(self.grid.values, self.lattice.dtype))
-        return self.combined(
-            lambda block: [factors(block)],
-            lambda rows, anomaly: anomaly + across + down[rows],
-            progress,
-        )
+
+        def with_plane(rows: slice, anomaly: Array) -> Array:
+            field = anomaly + across
+            return np.add(field, down[rows], out=field)
+
+        return self.combined(lambda block: [factors(block)], with_plane, progress)
 
     def combined(
         self,
