@@ -1,10 +1,10 @@
 """The broad field under and around a survey: a plane, and a few waves of the padded lattice."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import fft
+from scipy import fft, linalg
 from scipy.interpolate import CubicSpline
 
 from ..arrays import Array
@@ -51,29 +51,21 @@ class Regional:
     ) -> "Regional":
         border = Plane.through_border(values, known)
         means = OutlineMeans.of(values, known, cell)
-        extents = [np.ptp(means.rows) + 1, np.ptp(means.columns) + 1]
-        side = math.sqrt(math.prod(extents) * math.prod(cell))
+        rest = means.values - border.at(means.rows, means.columns)
+        if not rest[means.is_outer].any():
+            return cls.of_plane(border, shape)
+        side = math.sqrt((np.ptp(means.rows) + 1) * (np.ptp(means.columns) + 1) * math.prod(cell))
         down = _Axis(means.rows, cell[1] / side, values.shape[0], shape[0])
         across = _Axis(means.columns, cell[0] / side, values.shape[1], shape[1])
-        rest = means.values - border.at(means.rows, means.columns)
+        places = across.places(means.columns) + 1j * down.places(means.rows)
         nodes = across.places(across.nodes) + 1j * down.places(down.nodes)[:, np.newaxis]
         # Each node's pull on the survey, where the lattice does not hold it.
         lost = 1 - np.outer(down.held(down.nodes), across.held(across.nodes))
         areas = np.outer(np.gradient(down.nodes), np.gradient(across.nodes))
         pull = lost * areas / (np.abs(nodes) + 1e-3) ** 3
-        if not (swings := float(np.sqrt(np.mean(rest[means.is_outer] ** 2)))):
-            return cls.of_plane(border, shape)
-        places = across.places(means.columns) + 1j * down.places(means.rows)
-        kriging = Kriging.of(places, rest / swings, means.breadth)
-        tilt, carried = KRIGED_SLOPE * kriging.slope, 1.0
-        field = kriging.at(nodes.ravel(), tilt).reshape(nodes.shape)
-        trust = 1 / math.sqrt(1 + np.average(field**2, weights=pull) / SWINGS**2)
-        if slope == "if clear":
-            whole = complex(border.per_column / across.step, border.per_row / down.step)
-            whole = tilt + whole / (swings * trust)
-            carried = -math.expm1(-((min(kriging.errors_in(whole) / CLEAR, 10)) ** 2))
-            field = kriging.at(nodes.ravel(), tilt - (1 - carried) * whole).reshape(nodes.shape)
-        field *= swings * trust
+        own_slope = complex(border.per_column / across.step, border.per_row / down.step)
+        doubted = own_slope if slope == "if clear" else None
+        field, carried = _kriged(replace(means, values=rest), places, nodes, pull, doubted)
         far = _plane_through(field, down.nodes, across.nodes, pull, values.shape)
         field -= far.at(down.nodes[:, np.newaxis], across.nodes)
         waves = fft.rfft2(down.onto_waves() @ field @ across.onto_waves().T, norm="forward")
@@ -131,6 +123,28 @@ class _Axis:
         cells[cells > self._centre + self._padded / 2] -= self._padded
         spline = CubicSpline(self.nodes, np.eye(self.nodes.size))
         return np.asarray(self.held(cells)[:, np.newaxis] * spline(cells))
+
+
+def _kriged(
+    means: OutlineMeans, places: Array, nodes: Array, pull: Array, doubted: complex | None
+) -> tuple[Array, float]:
+    """The field at the nodes, and the share of the regional slope that it carries on.
+
+    Both it and the means are counted from the border's plane. `doubted` is that plane's slope, if
+    it is to carry on only where it is clear.
+    """
+    swings = float(linalg.norm(means.values[means.is_outer])) / math.sqrt(means.is_outer.sum())
+    size = float(np.abs(means.values).max())
+    kriging = Kriging.of(places, means.values / size, means.breadth)
+    tilt, carried = KRIGED_SLOPE * kriging.slope, 1.0
+    field = kriging.at(nodes.ravel(), tilt).reshape(nodes.shape)
+    held = SWINGS * swings / size
+    scale = size * held / math.hypot(held, math.sqrt(np.average(field**2, weights=pull)))
+    if doubted is not None:
+        whole = tilt + doubted / scale
+        carried = -math.expm1(-(min(kriging.errors_in(whole) / CLEAR, 10) ** 2))
+        field = kriging.at(nodes.ravel(), tilt - (1 - carried) * whole).reshape(nodes.shape)
+    return scale * field, carried
 
 
 def _plane_through(

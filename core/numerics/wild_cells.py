@@ -16,6 +16,7 @@ REACH = 3
 # A source that lies a cell deep has a skirt, and stands out less.
 STANDS_OUT = np.array([10.0, 12.0, *[60.0] * 7])
 FEWEST_OTHERS = 12
+ROUNDING = 1e-14
 # A cell that bends the grid less than this many others do spreads no more than they, and is let be.
 STRONG_CELLS = 2000
 SAMPLED, JUDGED_AT_ONCE, PLACES_NAMED = 100_000, 4096, 3
@@ -81,7 +82,10 @@ def _usual_and_strong_bends(values: Array) -> tuple[float, float]:
     # A wild cell bends only one of two rows that lie apart.
     tame = np.minimum(upper, lower)[is_known]
     high, strong = np.quantile(tame, [0.99, share])
-    return float(np.minimum(upper[is_known], high).mean()), float(strong)
+    usual = float(np.minimum(upper[is_known], high).mean())
+    # A plane, such as that under a synthetic impulse, gives nothing to judge by.
+    is_plane = usual <= ROUNDING * np.median(np.abs(values[rows, 1:-1][is_known]))
+    return usual, math.inf if is_plane else float(strong)
 
 
 def _suspects(values: Array, least: float, progress: Progress) -> tuple[Array, Array]:
@@ -118,14 +122,10 @@ def _around(
 def _judged(values: Array, rows: Array, columns: Array, usual: float) -> Array:
     """The flat numbers of the wild cells at or beside these in their rows."""
     near = _around(values, rows, columns)
-    # Flat ground has no range to judge by, and what rounding leaves is none.
-    rounding = 100 * np.finfo(values.dtype).eps * _median(np.abs(near))
     squares = near.reshape(-1, 2 * REACH + 1, 2 * REACH + 1)
     for axis, steps in ((1, _DOWN), (2, _ACROSS)):
-        near = (
-            near
-            - np.nan_to_num(_median(np.diff(squares, axis=axis).reshape(rows.size, -1))) * steps
-        )
+        slope = _median(np.diff(squares, axis=axis).reshape(rows.size, -1))
+        near = near - np.nan_to_num(slope) * steps
     near -= _median(near)
     order = np.argsort(-np.nan_to_num(np.abs(near), nan=-1), axis=1)
     ranked = np.take_along_axis(near, order, axis=1)
@@ -136,7 +136,7 @@ def _judged(values: Array, rows: Array, columns: Array, usual: float) -> Array:
     )
     spread, last = np.maximum(high - low, usual), ranked[:, : STANDS_OUT.size]
     stand_out = np.maximum(last - high, low - last) > STANDS_OUT * spread
-    stand_out &= (spread > rounding) & np.isfinite(ranked[:, FEWEST_OTHERS:][:, : STANDS_OUT.size])
+    stand_out &= np.isfinite(ranked[:, FEWEST_OTHERS:][:, : STANDS_OUT.size])
     is_wild = np.logical_or.accumulate(stand_out[:, ::-1], axis=1)[:, ::-1]
     window, rank = np.nonzero(is_wild)
     down, across = _DOWN[order[window, rank]], _ACROSS[order[window, rank]]

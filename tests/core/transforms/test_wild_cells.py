@@ -132,10 +132,13 @@ def test_an_impulse_on_flat_ground_and_the_steps_of_whole_numbers_are_not_wild()
     assert not found(np.round(CLEAN.values / 30)).any()
 
 
-def test_one_is_found_in_a_large_grid_of_single_precision():
-    values = np.tile(CLEAN.values, (5, 6)).astype(np.float32) + 50_000
-    values[1234, 777] = 0
-    assert np.argwhere(found(values)).tolist() == [[1234, 777]]
+@pytest.mark.parametrize("dummy", [0, 50_010, -1e30, np.finfo(np.float32).min])
+def test_one_is_found_in_a_large_smooth_grid_of_single_precision(dummy):
+    values = (total_field(*centred_axes(1300, 1000, 5.0)) / 100 + 50_000).astype(np.float32)
+    grid = spoilt((1234, 777), dummy - values[1234, 777], Grid.from_array(values, 5))
+    tame, (warning,) = without_wild_cells(grid, False, listening()[0])
+    np.testing.assert_allclose(tame.values, values, rtol=0, atol=0.02)
+    assert "One wild cell" in warning
 
 
 @pytest.mark.parametrize(
