@@ -6,6 +6,8 @@ from scipy import ndimage
 from support.fields import error_of_deviation
 
 from tellura import Grid, downward, read_grid, upward
+from tellura.benchmarks import edges
+from tellura.core.numerics.edges import SLOPES
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +41,15 @@ def test_wittichica_downward_with_defaults(window, cells, noise, best_damping):
         observed = clean + np.random.default_rng(seed).normal(0, noise * clean.std(), clean.shape)
         result = downward(Grid.from_array(observed, 50), 50 * (cells - 1))
         assert error_of_deviation(result.grid.values, window(1)) <= 1.25 * best_damping
+
+
+def test_windows_of_three_surveys_have_three_quarters_of_a_ramps_error(data):
+    grids = list(edges.surveys(data))
+    cases = [each for grid in grids for side in edges.SIDES for each in edges.windows(grid, side)]
+    assert len(cases) == 108
+    assert edges.beside_the_ramp("", cases, "carries on", None).value < 0.75
+    own, doubting = (edges.beside_the_ramp("", cases[::4], slope, None).value for slope in SLOPES)
+    assert doubting < 0.9 * own
 
 
 @pytest.mark.parametrize("name", ["blanca_rtp.gxf", "mississippi_mag_aligned.tif"])
