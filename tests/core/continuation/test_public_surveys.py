@@ -47,8 +47,8 @@ def test_windows_of_three_surveys_have_three_quarters_of_a_ramps_error(data):
     grids = list(edges.surveys(data))
     cases = [each for grid in grids for side in edges.SIDES for each in edges.windows(grid, side)]
     assert len(cases) == 108
-    assert edges.beside_the_ramp("", cases, "carries on", None).value < 0.75
-    own, doubting = (edges.beside_the_ramp("", cases[::4], slope, None).value for slope in SLOPES)
+    own, doubting = (edges.beside_the_ramp("", cases, slope, None).value for slope in SLOPES)
+    assert own < 0.75
     assert doubting < 0.9 * own
 
 
