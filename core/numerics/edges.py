@@ -1,4 +1,4 @@
-"""What is assumed beyond the edges of a survey: a plane, and a smooth way down to it."""
+"""What is assumed beyond the edges of a survey: a plane, and a smooth way to the regional."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -31,7 +31,7 @@ class Plane:
     per_row: float
     shape: tuple[int, ...]
     carried: float = 1.0
-    """The share of the border's slope that this plane has."""
+    """The share of the regional slope that this plane has."""
 
     @classmethod
     def through_border(cls, values: Array, known: Array) -> "Plane":
@@ -69,9 +69,9 @@ def _line_ends(known: Array) -> tuple[Array, Array]:
     return np.tile(lines, 2), np.concatenate([first, last])
 
 
-def outward(cells: int) -> Array:
-    """The lines at which `extension` needs the regional, counted outward from the edge."""
-    return np.arange(-1, min(cells, 3 * PREDICTED_CELLS) + 1)
+def regional_lines(cells: int) -> int:
+    """How many lines of the regional `extension` needs: the data's last two, and on outward."""
+    return 2 + min(cells, 3 * PREDICTED_CELLS)
 
 
 def extension(lines: Array, along: Array, cells: int, regional: Array | None = None) -> Array:
@@ -80,11 +80,11 @@ def extension(lines: Array, along: Array, cells: int, regional: Array | None = N
     `lines` are the spectra of the last `TRAINING_LINES` lines, the outermost last, and `along`
     is their rising wavenumber in radians per step outward. The first lines are predicted from
     the data, so they are as smooth or as rough as the survey is. A kink there would be
-    amplified like noise by downward continuation. `regional` has the spectra of the `outward`
-    lines, and is zero if left out.
+    amplified like noise by downward continuation. `regional` has the spectra of the
+    `regional_lines`, and is zero if left out.
     """
-    distance = outward(cells)[2:, np.newaxis].astype(float)
-    near = len(distance)
+    near = regional_lines(cells) - 2
+    distance = np.arange(1.0, near + 1)[:, np.newaxis]
     if regional is None:
         regional = np.zeros((near + 2, 1), lines.dtype)
     inner, edge = lines[-2:] - regional[:2]

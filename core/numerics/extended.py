@@ -11,7 +11,7 @@ from scipy import fft
 from ..arrays import Array
 from ..progress import Progress
 from .blocks import in_blocks, side_by_side
-from .edges import TRAINING_LINES, Plane, extension, outward
+from .edges import TRAINING_LINES, Plane, extension, regional_lines
 from .fill import fill_holes
 from .lattice import Lattice
 from .regional import Regional
@@ -97,7 +97,7 @@ def _along_rows(
     down_spectra = fft.dct(down.T)
 
     def beside(last_columns: slice, broad: Array) -> Array:
-        under = broad[:, : outward(eased).size].T @ down_spectra
+        under = broad[:, : regional_lines(eased)].T @ down_spectra
         spectra = extension(fft.dct(anomaly.columns(last_columns)), along, eased, under)
         return fft.idct(spectra, overwrite_x=True).T
 
@@ -137,7 +137,7 @@ def _down_columns(
     coefficients[: waves.shape[1], rows:] = waves[2:-2].T
 
     def beyond(lines: Array, broad: Array) -> Array:
-        under = np.zeros((outward(eased).size, lines.shape[1]), lines.dtype)
+        under = np.zeros((regional_lines(eased), lines.shape[1]), lines.dtype)
         under[:, : broad.shape[1]] = broad[: len(under)]
         return extension(lines[-TRAINING_LINES:], along, eased, under)
 

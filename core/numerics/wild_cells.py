@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..progress import Progress
-from ..survey.grid import Grid
+from ..survey.grid import Grid, to_map
 from .blocks import in_blocks
 
 # A cell is judged among those up to this many away, after their slope is taken out.
@@ -38,10 +38,10 @@ def without_wild_cells(grid: Grid, keep: bool, progress: Progress) -> tuple[Grid
     values[rows, columns] = mended
     given = grid.values[rows, columns]
     worst = np.argsort(-np.abs(given - mended))[:PLACES_NAMED]
-    centres = np.stack([np.ones(worst.size), columns[worst] + 0.5, rows[worst] + 0.5])
+    centres = to_map(grid.transform, columns[worst] + 0.5, rows[worst] + 0.5)
     named = "; ".join(
         f"{given[i]:.6g} where {mended[i]:.6g} is expected, at {x:.9g}, {y:.9g}"
-        for i, x, y in zip(worst, *np.reshape(grid.transform, (2, 3)) @ centres, strict=True)
+        for i, x, y in zip(worst, *centres, strict=True)
     )
     count = "One wild cell is" if rows.size == 1 else f"{rows.size:,} wild cells are"
     warning = (

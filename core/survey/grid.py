@@ -110,14 +110,14 @@ class Grid:
     def cell_centres(self) -> tuple[Array, Array]:
         """Map x and y of every cell."""
         row, column = np.indices(self.shape, sparse=True)
-        return _to_map(self.transform, column + 0.5, row + 0.5)
+        return to_map(self.transform, column + 0.5, row + 0.5)
 
     def trimmed(self) -> "Grid":
         """Without the empty rows and columns round its edges."""
         rows, columns = (np.flatnonzero(np.isfinite(self.values).any(axis=a)) for a in (1, 0))
         if not rows.size:
             return self
-        x, y = _to_map(self.transform, columns[0], rows[0])
+        x, y = to_map(self.transform, columns[0], rows[0])
         transform = (float(x), *self.transform[1:3], float(y), *self.transform[4:])
         values = self.values[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
         return replace(self, values=values, transform=transform)
@@ -129,11 +129,12 @@ class Grid:
 
 def bounds_of(transform: GeoTransform, shape: tuple[int, ...]) -> Bounds:
     rows, columns = shape
-    x, y = _to_map(transform, np.array([0, columns, 0, columns]), np.array([0, 0, rows, rows]))
+    x, y = to_map(transform, np.array([0, columns, 0, columns]), np.array([0, 0, rows, rows]))
     return float(x.min()), float(y.min()), float(x.max()), float(y.max())
 
 
-def _to_map(transform: GeoTransform, column: Array, row: Array) -> tuple[Array, Array]:
+def to_map(transform: GeoTransform, column: Array, row: Array) -> tuple[Array, Array]:
+    """Map x and y of places that are counted in cells from the grid's first corner."""
     x0, x_column, x_row, y0, y_column, y_row = transform
     return x0 + column * x_column + row * x_row, y0 + column * y_column + row * y_row
 

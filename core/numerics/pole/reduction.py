@@ -73,12 +73,12 @@ def at_the_pole(
     require_choice("method", method, METHODS)
     if ratio is not None:
         require_positive("ratio of density to magnetisation", ratio, "A usual one is 100.")
-    grid, wild = without_wild_cells(observed, keep_wild, progress)
-    quantity, nanoteslas = size_of(grid.unit) or ("nT", 1.0)
+    quantity, nanoteslas = size_of(observed.unit) or ("nT", 1.0)
     if quantity != "nT":
         raise InputError(
-            f"The grid is in {grid.unit}. Choose a total-field magnetic anomaly, in nT."
+            f"The grid is in {observed.unit}. Choose a total-field magnetic anomaly, in nT."
         )
+    grid, wild = without_wild_cells(observed, keep_wild, progress)
     weakest, source = float(directions.strengths().min()), "as given"
     if method == "automatic":
         method = "layer" if weakest < WEAK else "filter"

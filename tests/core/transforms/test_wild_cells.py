@@ -61,8 +61,7 @@ def test_a_wild_cell_changes_only_its_neighbourhood_and_is_named(name):
     values, warnings = transformed(name, spoilt((60, 60)))
     change = np.abs(values - of_clean(name))
     change[40:80, 40:80] = 0
-    # Where there is no gradient, the tilt is anything.
-    assert np.quantile(change, 0.99 if name == "tilt" else 1) < 0.01 * of_clean(name).std()
+    assert change.max() < 0.01 * of_clean(name).std()
     assert np.isfinite(values).all()
     (warning,) = warnings
     assert "One wild cell" in warning
